@@ -1,0 +1,1 @@
+"""What `lossbook.toml` may hold, with a default for everything."""

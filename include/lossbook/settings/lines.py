@@ -1,0 +1,20 @@
+"""The settings of one line: every stage's, side by side under flat names."""
+
+from pydantic import Field
+
+from lossbook.settings.credibility import CredibilitySettings
+from lossbook.settings.reserves import ReserveSettings
+from lossbook.settings.survival import SurvivalSettings
+from lossbook.settings.thresholds import ThresholdSettings
+from lossbook.settings.triangles import TriangleSettings
+
+
+class LineSettings(
+    TriangleSettings,
+    ReserveSettings,
+    ThresholdSettings,
+    CredibilitySettings,
+    SurvivalSettings,
+):
+    solvency_line: int | None = Field(default=None, ge=1, le=28)
+    """The Solvency II line of business, by its number in Annex I of Regulation 2015/35."""

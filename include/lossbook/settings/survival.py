@@ -1,0 +1,7 @@
+"""Line settings of the survival stage."""
+
+from lossbook.settings.section import Section
+
+
+class SurvivalSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Line settings of the triangles stage."""
+
+from lossbook.settings.section import Section
+
+
+class TriangleSettings(Section):
+    pass

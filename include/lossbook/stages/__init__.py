@@ -1,0 +1,1 @@
+"""One module or package per business subject: frames and settings in, named tables out. No SQL."""

@@ -1,0 +1,77 @@
+-- A claim with bookings or snapshots takes its amounts from them, never from today's list; and if it has no
+-- report date, it is known from the first of them. Only claims to which either applies are looked up.
+CREATE UNLOGGED TABLE first_bookings AS
+SELECT claim_id, min(booked_on) AS booked_on
+FROM (
+    SELECT claim_id, booked_on FROM raw_claim_movements
+    UNION ALL
+    SELECT claim_id, valued_on FROM raw_claim_snapshots
+) AS bookings
+WHERE claim_id IN (
+    SELECT claim_id FROM raw_claims WHERE reported_on IS NULL OR paid IS NOT NULL OR incurred IS NOT NULL
+)
+GROUP BY claim_id;
+ANALYZE first_bookings;
+
+CREATE VIEW known_claims AS
+SELECT
+    c.claim_id, c.line, c.contract_id, c.occurred_on,
+    coalesce(c.reported_on, b.booked_on, c.occurred_on) AS reported_on,
+    CASE WHEN c.closed_on <= :valuation_date THEN c.closed_on END AS closed_on,
+    c.event_id, c.cause, c.currency,
+    -- A listed claim counts as paid on the day it closes.
+    CASE
+        WHEN b.claim_id IS NOT NULL OR c.paid IS NULL THEN NULL
+        WHEN c.closed_on > :valuation_date THEN 0
+        ELSE c.paid
+    END AS paid,
+    CASE WHEN b.claim_id IS NULL THEN c.incurred END AS incurred,
+    c.reported_on IS NOT NULL OR b.claim_id IS NOT NULL OR c.closed_on IS NOT NULL AS is_dated
+FROM raw_claims AS c
+LEFT JOIN first_bookings AS b USING (claim_id)
+WHERE coalesce(c.reported_on, b.booked_on, c.occurred_on, '-infinity') <= :valuation_date
+    -- With no report date, amount or booking, a claim of a ledger has not been heard of yet.
+    AND NOT (
+        num_nonnulls(c.reported_on, b.booked_on, c.paid, c.incurred) = 0
+        AND c.occurred_on IS NOT NULL
+        AND (EXISTS (SELECT FROM raw_claim_movements) OR EXISTS (SELECT FROM raw_claim_snapshots))
+    );
+
+CREATE UNLOGGED TABLE checked_claims AS
+SELECT
+    c.claim_id,
+    coalesce(c.line, cover.line) AS line,
+    c.contract_id, cover.segment, c.occurred_on, c.reported_on, c.closed_on, c.event_id, c.cause,
+    c.paid, c.incurred, c.is_dated,
+    coalesce(greatest(abs(c.paid), abs(c.incurred)), 0) AS gross_amount,
+    CASE
+        WHEN upper(c.currency) <> :currency THEN 'currency: it is in ' || c.currency
+        WHEN c.occurred_on IS NULL THEN 'required_values: occurred_on is empty'
+        WHEN c.line IS NULL AND c.contract_id IS NULL THEN 'required_values: line and contract_id are empty'
+        WHEN c.occurred_on < '1900-01-02' THEN 'dates_in_order: occurred_on is too early to be real'
+        WHEN c.reported_on < c.occurred_on THEN 'dates_in_order: it was reported or booked before it occurred'
+        WHEN c.closed_on < c.occurred_on THEN 'dates_in_order: it was closed before it occurred'
+        WHEN c.closed_on < c.reported_on AND coalesce(c.paid, c.incurred) IS NOT NULL
+            THEN 'dates_in_order: it was closed before it was reported'
+        WHEN greatest(abs(c.paid), abs(c.incurred)) >= :max_amount
+            THEN 'amounts_in_range: an amount is beyond quality.max_amount'
+        -- A line for which no contract was supplied has no orphans.
+        WHEN c.contract_id IS NOT NULL AND cover.line IS NULL
+            AND (c.line IS NULL OR c.line IN (SELECT DISTINCT line FROM covers))
+            THEN 'orphans: its contract is unknown or quarantined'
+        WHEN c.occurred_on < cover.start_date THEN 'outside_cover: it occurred before its contract started'
+        WHEN c.occurred_on > cover.end_date THEN 'outside_cover: it occurred after its contract ended'
+    END AS fault
+FROM (
+    SELECT * FROM known_claims WHERE claim_id IS NOT NULL
+    UNION ALL
+    -- Numbered by content, so that the order of the file does not matter. Equal rows are separate claims.
+    SELECT
+        '#' || row_number() OVER (ORDER BY occurred_on, k),
+        line, contract_id, occurred_on, reported_on, closed_on, event_id, cause, currency, paid, incurred, is_dated
+    FROM known_claims AS k
+    WHERE claim_id IS NULL
+) AS c
+LEFT JOIN covers AS cover USING (contract_id);
+
+CREATE VIEW claims AS SELECT * FROM checked_claims WHERE fault IS NULL;
