@@ -1,9 +1,16 @@
+import itertools
 import json
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from sqlalchemy import text
+
+from lossbook.warehouse.connection import postgres_engine
+from lossbook.warehouse.embedded import embedded_server
+from lossbook.warehouse.migrations import migrate
+from tests.support import Insurer
 
 settings.register_profile(
     "seeded",
@@ -39,3 +46,54 @@ def reference(shared_data):
     """Results of independent packages on the public data sets, by id."""
     entries = json.loads((shared_data / "reference-values.json").read_text())["entries"]
     return {entry["id"]: entry for entry in entries}
+
+
+@pytest.fixture(scope="session")
+def new_database(tmp_path_factory):
+    """A function that gives the URL of a new database, migrated unless asked for a bare one."""
+    numbers = itertools.count()
+    with embedded_server(tmp_path_factory.mktemp("postgres")) as url:
+        engine = postgres_engine(url).execution_options(isolation_level="AUTOCOMMIT")
+        with engine.connect() as connection:
+            for statement in (
+                "ALTER SYSTEM SET fsync = off",
+                "SELECT pg_reload_conf()",
+                "CREATE DATABASE migrated",
+            ):
+                connection.execute(text(statement))
+        template = postgres_engine(url.set(database="migrated"))
+        migrate(template)
+        template.dispose()
+
+        def create(bare=False):
+            name = f"test_{next(numbers)}"
+            with engine.connect() as connection:
+                connection.execute(
+                    text(f"CREATE DATABASE {name} TEMPLATE {'template0' if bare else 'migrated'}")
+                )
+            return url.set(database=name)
+
+        yield create
+        engine.dispose()
+
+
+def _insurers(tmp_path_factory, new_database):
+    made = []
+
+    def create():
+        made.append(Insurer(tmp_path_factory.mktemp("project"), new_database()))
+        return made[-1]
+
+    yield create
+    for each in made:
+        each.engine.dispose()
+
+
+new_insurer = pytest.fixture(_insurers, scope="module", name="new_insurer")
+
+
+@pytest.fixture
+def insurer(tmp_path_factory, new_database):
+    """An empty project. For one that a module's tests share, call `new_insurer` in a module fixture."""
+    for create in _insurers(tmp_path_factory, new_database):
+        yield create()

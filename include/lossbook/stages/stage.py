@@ -117,6 +117,11 @@ class Stage:
     previous: tuple[str, ...] = ()  # tables of the latest annual close before this date; empty with none
     calibrates: bool = False  # a monthly close reuses these tables from the latest annual one
 
+    @property
+    def frames(self) -> tuple[str, ...]:
+        needed = [frame for frames in self.needs.values() for frame in frames]
+        return tuple(dict.fromkeys([*needed, *self.reads]))
+
 
 def as_text(value: Any) -> str | None:
     """A decision's value as text: numbers to twelve digits, lists and tables as JSON."""

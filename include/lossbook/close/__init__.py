@@ -1,0 +1,1 @@
+"""The valuation calendar, the order of the stages, and the steps of a run."""

@@ -1,0 +1,27 @@
+"""The stages, in the order in which the terminal and the DAGs run them.
+
+DAG files import this module whenever they are parsed, so it loads a stage only when asked.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lossbook.stages.stage import Stage
+
+# Each is a module of `lossbook.stages` that exports STAGE.
+STAGE_NAMES: tuple[str, ...] = (
+    # "triangles",
+    # --
+    # "reserves",
+    # --
+    # "thresholds",
+    # --
+    # "credibility",
+    # --
+    # "survival",
+)
+
+
+def stage_named(name: str) -> "Stage":
+    return importlib.import_module(f"lossbook.stages.{name}").STAGE

@@ -1,0 +1,1 @@
+"""What people read: pages, workbook and downloads, drawn from published tables only."""

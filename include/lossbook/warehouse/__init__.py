@@ -1,0 +1,1 @@
+"""Connections, migrations, extraction and publication: the only code that runs SQL."""

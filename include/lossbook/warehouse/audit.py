@@ -1,0 +1,32 @@
+"""The checks on a run's own results, made before anyone can see them."""
+
+from sqlalchemy import Connection, text
+
+from lossbook.warehouse.runs import Run
+from lossbook.warehouse.sql import SQL, quote, results_read_by
+
+
+def audit(connection: Connection, run: Run, left_out: set[str]) -> list[str]:
+    """What is wrong with the results. Ties that read a table which the run `left_out` are not made."""
+    problems = _numbers_that_are_not_finite(connection, run)
+    for path in sorted((SQL / "audit").glob("*.sql")):
+        if not results_read_by(path) & left_out:
+            problems += connection.scalars(text(path.read_text(encoding="utf-8")), run.parameters)
+    return problems
+
+
+def _numbers_that_are_not_finite(connection: Connection, run: Run) -> list[str]:
+    numbers = text("""
+        SELECT table_name, array_agg(column_name::text ORDER BY ordinal_position)
+        FROM information_schema.columns
+        WHERE table_schema = 'results' AND data_type IN ('double precision', 'real', 'numeric')
+        GROUP BY table_name ORDER BY table_name
+    """)
+    problems = []
+    for table, columns in connection.execute(numbers).all():
+        tests = ", ".join(f"bool_or({quote(name)} IN ('NaN', 'Infinity', '-Infinity'))" for name in columns)
+        query = text(f"SELECT {tests} FROM results.{quote(table)} WHERE run_id = :run_id")
+        found = connection.execute(query, {"run_id": run.run_id}).one()
+        failing = [name for name, fails in zip(columns, found, strict=True) if fails]
+        problems += [f"{table}.{name} holds a number that is not finite" for name in failing]
+    return problems

@@ -1,0 +1,44 @@
+"""Staging a run's inputs as they were known at its valuation date."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import Connection, text
+
+from lossbook.errors import LossbookError
+from lossbook.inputs.model import INPUTS, Input
+from lossbook.project import Project
+from lossbook.warehouse.runs import Run
+from lossbook.warehouse.sql import SQL, run_file
+
+
+def begin_snapshot(connection: Connection) -> None:
+    """Make the rest of this transaction see every loaded input as of one instant. Call it first."""
+    connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"))
+    # A load truncates, which a snapshot does not hide. So wait for loads, and only then take the snapshot.
+    connection.execute(text(f"LOCK {', '.join(f'source.{name}' for name in INPUTS)} IN ACCESS SHARE MODE"))
+
+
+def stage_inputs(connection: Connection, run: Run, project: Project) -> Iterator[Input]:
+    """Stage each input in turn, and yield it to be measured before the next is joined to it."""
+    connection.execute(text(f"CREATE SCHEMA {run.staging}"))
+    connection.execute(text(f"CREATE UNLOGGED TABLE {run.staging}.intact AS SELECT true AS intact"))
+    use_staging(connection, run)
+    for name in INPUTS:
+        connection.execute(text(f"CREATE VIEW raw_{name} AS SELECT * FROM source.{name}"))
+    for input in INPUTS.values():
+        run_file(connection, SQL / "extract" / f"{input.name}.sql", run.parameters)
+        connection.execute(text(f"ANALYZE checked_{input.name}"))
+        yield input
+    run_file(connection, SQL / "extract" / "ledger.sql", run.parameters)
+
+
+def use_staging(connection: Connection, run: Run) -> None:
+    """Make bare table names mean this run's extract until the transaction ends."""
+    connection.execute(
+        text(f"SET LOCAL search_path = {run.staging}; SET LOCAL work_mem = '128MB'; SET LOCAL jit = off")
+    )
+    # PostgreSQL empties unlogged tables after a crash, and an empty ledger would pass for a real one.
+    if not connection.scalar(text("SELECT intact FROM intact")):
+        raise LossbookError(
+            f"PostgreSQL restarted during run {run.run_id} and lost its extract. Start a new run."
+        )

@@ -1,0 +1,30 @@
+"""Storing an input in the warehouse."""
+
+from collections.abc import Iterable
+
+import pyarrow as pa
+from sqlalchemy import Engine, text
+
+from lossbook.inputs.model import Input
+from lossbook.warehouse.bulk import copy_in
+
+
+def store(
+    engine: Engine, input: Input, batches: Iterable[pa.Table], file_name: str, append: bool = False
+) -> int:
+    """Replace an input, or add to it, in one transaction. Return the number of rows stored."""
+    table = f"source.{input.name}"
+    row_count = 0
+    with engine.begin() as connection:
+        if not append:
+            connection.execute(text(f"TRUNCATE {table}"))
+            connection.execute(text("DELETE FROM lossbook.loads WHERE input = :input"), {"input": input.name})
+        for batch in batches:
+            copy_in(connection, table, batch)
+            row_count += batch.num_rows
+        connection.execute(
+            text("INSERT INTO lossbook.loads (input, file_name, row_count) VALUES (:input, :file, :rows)"),
+            {"input": input.name, "file": file_name, "rows": row_count},
+        )
+        connection.execute(text(f"ANALYZE {table}"))
+    return row_count

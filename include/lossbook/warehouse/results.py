@@ -1,0 +1,73 @@
+"""Frames out to the stages, and their tables back in."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from sqlalchemy import Connection, text
+
+from lossbook.warehouse.bulk import copy_in, read_table, schema_of
+from lossbook.warehouse.runs import Run
+from lossbook.warehouse.sql import SQL, bind, quote, results_read_by
+
+
+def _frame_file(name: str) -> Path:
+    return SQL / "extract" / "frames" / f"{name}.sql"
+
+
+def tables_behind(frame: str) -> set[str]:
+    """The result tables that a frame is made from."""
+    return results_read_by(_frame_file(frame)) if _frame_file(frame).exists() else {frame}
+
+
+def read_frame(connection: Connection, run: Run, name: str) -> pd.DataFrame:
+    """A query of `sql/extract/frames`, or else the table of that name that this run has written."""
+    if not _frame_file(name).exists():
+        return read_result(connection, run.run_id, name)
+    query = _frame_file(name).read_text(encoding="utf-8").rstrip().removesuffix(";")
+    return _as_frame(read_table(connection, bind(connection, query, run.parameters)))
+
+
+def read_result(connection: Connection, run_id: int | None, table: str) -> pd.DataFrame:
+    """One run's rows of a table, in a fixed order; none if there is no such run."""
+    query = f"SELECT * FROM history.{quote(table)} AS t WHERE run_id = :run_id ORDER BY t"
+    return _as_frame(read_table(connection, bind(connection, query, {"run_id": run_id})))
+
+
+def _as_frame(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(date_as_object=False)
+
+
+def write(connection: Connection, run: Run, table: str, rows: pd.DataFrame) -> None:
+    """Add rows to a table under the run's id. NaN is stored as NULL."""
+    register(connection, run, table, stored_under=run.run_id)
+    if rows.empty:
+        return
+    target = f"results.{quote(table)}"
+    schema = schema_of(connection, f"SELECT * FROM {target}")
+    rows = rows.assign(run_id=run.run_id)
+    columns = {name: pa.array(rows[name], from_pandas=True).cast(schema.field(name).type) for name in rows}
+    copy_in(connection, target, pa.table(columns))
+    if len(rows) > 5_000:
+        # Later frames join these rows, and the planner would take a new run's id for a rare one.
+        connection.execute(text(f"ANALYZE (SKIP_LOCKED) {target}"))
+
+
+def register(connection: Connection, run: Run, table: str, stored_under: int) -> None:
+    connection.execute(
+        text(
+            "INSERT INTO lossbook.run_tables VALUES (:run_id, :table, :stored_under) ON CONFLICT DO NOTHING"
+        ),
+        {"run_id": run.run_id, "table": table, "stored_under": stored_under},
+    )
+
+
+def reuse(
+    connection: Connection, run: Run, calibration_run_id: int, stage: str, tables: Iterable[str]
+) -> None:
+    """Show a calibration's tables as this run's too, without copying them, and repeat its decisions."""
+    for table in tables:
+        register(connection, run, table, stored_under=calibration_run_id)
+    decisions = read_result(connection, calibration_run_id, "decisions").drop(columns="valuation_date")
+    write(connection, run, "decisions", decisions[decisions["stage"] == stage])

@@ -1,0 +1,97 @@
+"""A project that tests drive as a user would, in this process."""
+
+import contextlib
+import io
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+import pyarrow as pa
+
+from lossbook.cli import execute
+from lossbook.inputs.model import INPUTS, Kind
+from lossbook.project import Project
+from lossbook.warehouse import reporting
+from lossbook.warehouse.bulk import read_table
+from lossbook.warehouse.connection import postgres_engine
+from lossbook.warehouse.load import store
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+def lossbook(*arguments):
+    """Run the command line."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            execute([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            return Outcome(exit.code, out.getvalue(), err.getvalue())
+
+
+class Insurer:
+    """A project with a database of its own on the test server."""
+
+    def __init__(self, folder, url):
+        self.folder = folder
+        self.url = url
+        self.engine = postgres_engine(url)
+        self.configure("")
+
+    def configure(self, settings):
+        """Replace the settings with this TOML text."""
+        warehouse = f'\n[warehouse]\nurl = "{self.url.render_as_string(hide_password=False)}"\n'
+        (self.folder / "lossbook.toml").write_text(settings + warehouse)
+
+    @property
+    def project(self):
+        return Project.open(self.folder)
+
+    def command(self, *arguments, code=0):
+        outcome = lossbook("--project", self.folder, *arguments)
+        assert outcome.code == code, outcome.err
+        return outcome
+
+    def store(self, name, rows, append=False):
+        """Store a DataFrame, or CSV text with ISO dates, as an input, bypassing the file readers."""
+        if isinstance(rows, str):
+            lines = "\n".join(line.strip() for line in rows.strip().splitlines())
+            rows = pd.read_csv(io.StringIO(lines), dtype=str, keep_default_na=False, na_values=[""])
+        columns = {}
+        for field in rows:
+            values = pa.array(rows[field], from_pandas=True)
+            kind = INPUTS[name].fields[field]
+            columns[field] = values.cast(pa.date32()) if kind.is_date else values
+            if kind is Kind.INTEGER:
+                columns[field] = values.cast(pa.int32())
+        store(self.engine, INPUTS[name], [pa.table(columns)], "test", append)
+
+    def close(self, valuation_date, kind="annual", *options, code=0):
+        return self.command("run", kind, "--as-of", valuation_date, *options, code=code)
+
+    def query(self, sql):
+        with self.engine.connect() as connection:
+            return read_table(connection, sql).to_pandas(date_as_object=False)
+
+    def table(self, name, as_of=None, run=None):
+        """A reporting table at a date (default: the latest) or of a run."""
+        with self.engine.connect() as connection:
+            rows = reporting.read(connection, name, as_of and date.fromisoformat(as_of), run)
+            return pd.DataFrame(list(rows.values), columns=rows.columns)
+
+    def tables(self, as_of=None):
+        """Every table of a close, without what only identifies its run."""
+        with self.engine.connect() as connection:
+            names = [name for name in reporting.table_names(connection) if name != "runs"]
+        return {name: self.table(name, as_of).drop(columns="run_id") for name in names}
+
+
+def assert_same_tables(first, second):
+    assert first.keys() == second.keys()
+    for name in first:
+        pd.testing.assert_frame_equal(first[name], second[name], check_exact=True, obj=name)
