@@ -1,0 +1,189 @@
+"""Linear credibility: Bühlmann-Straub, and Jewell's hierarchy of risks within groups.
+
+A rate is an amount per unit of weight. Bühlmann's model is Bühlmann-Straub's with unit weights.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+from lossbook.methods.errors import NoFit
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.int64]
+Estimator = Literal["iterative", "unbiased", "ohlsson"]
+
+# A between variance below this share of the plain variance of the rates has collapsed to zero.
+_COLLAPSED = 1e-12
+
+
+@dataclass(frozen=True)
+class Records:
+    """All that linear credibility needs to know of each risk's past."""
+
+    weight: Floats
+    rate: Floats  # zero where there is no weight
+    squares: Floats  # weighted squared deviations of its periods' rates from `rate`
+    periods: Codes  # those with weight
+
+    def __getitem__(self, rows: NDArray) -> "Records":
+        return Records(self.weight[rows], self.rate[rows], self.squares[rows], self.periods[rows])
+
+    @property
+    def within_variance(self) -> float:
+        """The variance of a period's rate at unit weight; NaN if no risk has two periods."""
+        freedom = np.maximum(self.periods - 1, 0).sum()
+        return float(self.squares.sum() / freedom) if freedom else np.nan
+
+
+@dataclass(frozen=True)
+class Credibility:
+    """A Bühlmann-Straub fit. A risk with no weight has Z = 0 and the collective rate."""
+
+    within_variance: float
+    between_variance: float
+    collective: float
+    z: Floats
+    rate: Floats
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """A Jewell fit. A group with no weight has Z = 0 and the collective rate."""
+
+    within_variance: float
+    between_variance: float  # between the risks of a group
+    group_variance: float  # between groups
+    collective: float
+    group_z: Floats
+    group_rate: Floats
+    z: Floats
+    rate: Floats
+
+
+def summarise(amounts: Floats, weights: Floats) -> Records:
+    """Reduce amounts and weights, a row for each risk and a column for each period, to records."""
+    if not (np.isfinite(amounts).all() and np.isfinite(weights).all()) or (weights < 0).any():
+        raise ValueError("amounts and weights must be finite, and weights not negative; give a gap weight 0")
+    observed = weights > 0
+    if amounts[~observed].any():
+        raise ValueError("a period has an amount but no weight; give it a weight or leave the amount out")
+    weight = weights.sum(axis=1)
+    rate = ratio_or_zero(amounts.sum(axis=1), weight)
+    squares = ratio_or_zero((amounts - weights * rate[:, None]) ** 2, weights)
+    return Records(weight, rate, squares.sum(axis=1), observed.sum(axis=1))
+
+
+def buhlmann_straub(
+    records: Records, estimator: Estimator = "iterative", collective: float | None = None
+) -> Credibility:
+    """Bühlmann-Straub credibility, towards the credibility-weighted mean or a given `collective` rate.
+
+    `iterative` is Bichsel and Straub's between variance; the other two estimators are the unbiased one,
+    floored at zero. With no between variance, one risk or one period, Z is 0 and the mean is by weight.
+    """
+    _need_weight(records)
+    return _one_level(records.weight, records.rate, records.within_variance, estimator, collective)
+
+
+def jewell(
+    records: Records, groups: Codes, group_count: int, estimator: Estimator = "iterative"
+) -> Hierarchy:
+    """Jewell's hierarchical credibility, with variances common to all groups (numbered from 0).
+
+    `unbiased` is Bühlmann and Gisler's estimator: the mean of the groups' own estimates, each floored at
+    zero. `ohlsson` pools the groups before flooring. `iterative` is the pseudo-estimator.
+    """
+    _need_weight(records)
+    weight, rate, within = records.weight, records.rate, records.within_variance
+    between = between_variance(weight, rate, groups, within, estimator)
+    z = credibility_factor(weight, within, between)
+
+    # Where risks do not differ, a group is one risk and its members are its observations.
+    upper_weight, upper_within = (z, between) if between > 0 else (weight, within)
+    group_weight, group_mean = _group_means(upper_weight, rate, groups, group_count)
+    if np.isnan(upper_within):
+        squares = np.bincount(groups, weight * (rate - group_mean[groups]) ** 2, group_count)
+        members = np.bincount(groups[weight > 0], minlength=group_count)
+        upper_within = Records(group_weight, group_mean, squares, members).within_variance
+    upper = _one_level(group_weight, group_mean, upper_within, estimator)
+    credible = z * rate + (1 - z) * upper.rate[groups]
+    return Hierarchy(
+        within, between, upper.between_variance, upper.collective, upper.z, upper.rate, z, credible
+    )
+
+
+def credibility_factor(weight: Floats, within: float | Floats, between: float | Floats) -> Floats:
+    """Z = w / (w + within / between), and 0 where the weight or the between variance is 0."""
+    return ratio_or_zero(weight * between, weight * between + within)
+
+
+def between_variance(
+    weight: Floats, rate: Floats, groups: Codes, within: float, estimator: Estimator
+) -> float:
+    """The variance of true rates around their group's, given the variance `within` at unit weight."""
+    observed = weight > 0
+    weight, rate, groups = weight[observed], rate[observed], groups[observed]
+    members = np.bincount(groups)
+    informative = members > 1
+    if np.isnan(within) or not informative.any():
+        return 0.0
+    if estimator == "iterative":
+        return _pseudo_estimate(weight, rate, groups, within, freedom=int((members[informative] - 1).sum()))
+
+    total, mean = _group_means(weight, rate, groups)
+    squares = np.bincount(groups, weight * (rate - mean[groups]) ** 2)
+    excess = (squares - (members - 1) * within)[informative]
+    spread = (total - ratio_or_zero(np.bincount(groups, weight**2), total))[informative]
+    if estimator == "ohlsson":
+        return max(float(excess.sum() / spread.sum()), 0.0)
+    return float(np.maximum(excess / spread, 0).mean())
+
+
+def _pseudo_estimate(weight: Floats, rate: Floats, groups: Codes, within: float, freedom: int) -> float:
+    """Solve a = Σ Z (X - mean)² / freedom.
+
+    Plain iteration takes thousands of rounds when Z is small. The right side over `a` falls as `a` grows,
+    so the fixed point is a bracketed root.
+    """
+
+    def spread(z: Floats) -> float:
+        _, mean = _group_means(z, rate, groups)
+        return float((z * (rate - mean[groups]) ** 2).sum() / freedom)
+
+    def gap(log_between: float) -> float:
+        between = np.exp(log_between)
+        return spread(weight / (weight + within / between)) / between - 1
+
+    ceiling = spread(np.ones_like(weight))
+    if ceiling == 0 or gap(np.log(ceiling * _COLLAPSED)) <= 0:
+        return 0.0
+    return float(np.exp(brentq(gap, np.log(ceiling * _COLLAPSED), np.log(2 * ceiling), xtol=1e-12)))
+
+
+def _one_level(
+    weight: Floats, rate: Floats, within: float, estimator: Estimator, collective: float | None = None
+) -> Credibility:
+    between = between_variance(weight, rate, np.zeros(len(weight), dtype=np.int64), within, estimator)
+    z = credibility_factor(weight, within, between)
+    if collective is None:
+        collective = float(np.average(rate, weights=z if between > 0 else weight))
+    return Credibility(within, between, collective, z, z * rate + (1 - z) * collective)
+
+
+def _group_means(weight: Floats, rate: Floats, groups: Codes, count: int = 0) -> tuple[Floats, Floats]:
+    total = np.bincount(groups, weight, count).astype(float, copy=False)
+    return total, ratio_or_zero(np.bincount(groups, weight * rate, count), total)
+
+
+def ratio_or_zero(numerator: NDArray, denominator: NDArray) -> Floats:
+    """A ratio that is 0 where the denominator is not positive."""
+    return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)
+
+
+def _need_weight(records: Records) -> None:
+    if not records.weight.any():
+        raise NoFit("no risk has any weight; supply premiums or exposure for the years of experience")

@@ -1,0 +1,36 @@
+"""How well predictions of amounts met their outcomes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def relative_error(
+    actual: Floats, expected: Floats, benchmark: Floats, strata: NDArray[np.int64], premium: Floats
+) -> float:
+    """Squared error over that of a benchmark, taken in each stratum and averaged by premium.
+
+    A stratum of large risks thus weighs by its premium and not by its variance. One that the benchmark
+    predicts exactly is left out; if all are, the result is NaN.
+    """
+    error = np.bincount(strata, (actual - expected) ** 2)
+    benchmark_error = np.bincount(strata, (actual - benchmark) ** 2)
+    counted = benchmark_error > 0
+    if not counted.any():
+        return np.nan
+    ratios = error[counted] / benchmark_error[counted]
+    return float(np.average(ratios, weights=np.bincount(strata, premium)[counted]))
+
+
+def deciles(expected: Floats, premium: Floats) -> NDArray[np.int64]:
+    """Each risk's tenth of the premium, from 1, in rising order of expected loss ratio.
+
+    A risk falls where the middle of its premium does. Equal ratios keep the order given.
+    """
+    # Rounded, so that ratios which differ only in their last bits count as equal.
+    order = np.argsort((expected / premium).astype(np.float32), kind="stable")
+    position = (np.cumsum(premium[order]) - premium[order] / 2) / premium.sum()
+    decile = np.empty(len(order), dtype=np.int64)
+    decile[order] = np.minimum(position * 10, 9).astype(np.int64) + 1
+    return decile
