@@ -1,0 +1,71 @@
+"""Gerstengarbe and Werner's change point: where the gaps between ordered claims start to widen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+
+@dataclass(frozen=True)
+class ChangePoint:
+    forward: np.ndarray  # the sequential Mann-Kendall statistic of the gaps, from the largest claim down
+    backward: np.ndarray  # the same from the smallest claim up, with its sign changed
+    rank: int | None  # the gap at which the two first cross
+    p_value: float  # two-sided, of the forward statistic there
+
+
+def change_point(descending: np.ndarray) -> ChangePoint:
+    """One pass of the test on claims in descending order."""
+    gaps = -np.diff(descending)
+    forward = sequential_mann_kendall(gaps)
+    backward = -sequential_mann_kendall(gaps[::-1])[::-1]
+    side = np.sign(forward - backward)
+    crossings = np.flatnonzero(side[2:] != side[1:-1]) + 2
+    if not len(crossings):
+        return ChangePoint(forward, backward, None, np.nan)
+    first = int(crossings[0])
+    return ChangePoint(forward, backward, first + 1, float(2 * ndtr(-abs(forward[first]))))
+
+
+def change_points(descending: np.ndarray, min_claims: int, max_passes: int = 5) -> list[ChangePoint]:
+    """Repeat the test on the claims above each change point, while that is significant at 5%."""
+    passes = []
+    for _ in range(max_passes):
+        found = change_point(descending)
+        if found.rank is None or found.rank < min_claims or found.p_value > 0.05:
+            break
+        passes.append(found)
+        descending = descending[: found.rank]
+    return passes
+
+
+def sequential_mann_kendall(series: np.ndarray) -> np.ndarray:
+    """The standardised count of rising pairs among the first i terms, for each i.
+
+    A tied pair counts for a half. Counted as falling, the zero gaps of round amounts would make a trend.
+    """
+    _, levels = np.unique(series, return_inverse=True)
+    rising = _earlier_and_smaller(levels)
+    falling = _earlier_and_smaller(levels.max(initial=0) - levels)
+    terms = np.arange(1.0, len(series) + 1)
+    variance = terms * (terms - 1) * (2 * terms + 5) / 18
+    return np.cumsum(rising - falling) / np.sqrt(np.maximum(variance, 1))
+
+
+def _earlier_and_smaller(levels: np.ndarray) -> np.ndarray:
+    """For each term, how many earlier ones are smaller, in O(n log n).
+
+    A pair is counted at the highest bit where it differs. Partitioning stably on one bit after another
+    keeps the terms that agree so far side by side, in their first order.
+    """
+    order = np.arange(len(levels))
+    counts = np.zeros(len(levels), dtype=np.int64)
+    for bit in reversed(range(int(levels.max(initial=0)).bit_length())):
+        prefix = levels[order] >> bit
+        is_zero = (prefix & 1) == 0
+        zeros_before = np.cumsum(is_zero) - is_zero
+        starts_group = np.diff(prefix >> 1, prepend=-1) != 0
+        zeros_before_group = np.maximum.accumulate(zeros_before * starts_group)
+        counts[order] += (zeros_before - zeros_before_group) * ~is_zero
+        order = np.concatenate([order[is_zero], order[~is_zero]])
+    return counts

@@ -1,0 +1,38 @@
+"""Distances between a sample and a fitted continuous law, for any law.
+
+Each takes the fitted law's log survival function at the sample in ascending order, along the last axis.
+Logarithms keep the far tail exact where the distribution function would round to one.
+"""
+
+import numpy as np
+
+
+def anderson_darling(log_survival: np.ndarray) -> np.ndarray:
+    """Anderson-Darling's A². Infinite when the law gives an observation no chance."""
+    size = log_survival.shape[-1]
+    weights = 2 * np.arange(1, size + 1) - 1
+    with np.errstate(divide="ignore"):
+        log_cdf = np.log(-np.expm1(log_survival))
+    return -size - (weights * (log_cdf + log_survival[..., ::-1])).mean(axis=-1)
+
+
+def kolmogorov_smirnov(log_survival: np.ndarray) -> np.ndarray:
+    """Kolmogorov-Smirnov's two-sided D."""
+    size = log_survival.shape[-1]
+    return np.abs(_gaps_to_mid_ranks(log_survival)).max(axis=-1) + 0.5 / size
+
+
+def cramer_von_mises(log_survival: np.ndarray) -> np.ndarray:
+    """Cramér-von Mises' W²."""
+    size = log_survival.shape[-1]
+    return (_gaps_to_mid_ranks(log_survival) ** 2).sum(axis=-1) + 1 / (12 * size)
+
+
+def bootstrap_p_value(statistic: float, simulated: np.ndarray) -> float:
+    """The share of simulated statistics at least as large, counting the observed one among them."""
+    return (1 + np.count_nonzero(simulated >= statistic)) / (1 + len(simulated))
+
+
+def _gaps_to_mid_ranks(log_survival: np.ndarray) -> np.ndarray:
+    size = log_survival.shape[-1]
+    return -np.expm1(log_survival) - (np.arange(size) + 0.5) / size
