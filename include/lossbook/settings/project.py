@@ -23,7 +23,10 @@ LineValues = Annotated[dict[str, Any], AfterValidator(_valid_for_a_line)]
 
 class Database(Section):
     url: Words | None = Field(default=None, repr=False)
-    """A SQLAlchemy URL, or `env:NAME` for one held in an environment variable."""
+    """A SQLAlchemy URL, or `env:NAME` for one held in an environment variable.
+
+    Without it, the warehouse is the embedded PostgreSQL, and a source is read from the warehouse.
+    """
 
     @field_serializer("url")
     def _keep_secrets_out_of_records(self, url: str | None) -> str | None:
@@ -73,12 +76,17 @@ class Quality(Section):
 
 class Override(Section):
     line: Words
+    """The line that it applies to."""
     segment: Words | None = None
     """Narrows a choice that is made by segment or by product to that one."""
     setting: Words
+    """The name of any line setting."""
     value: Any
+    """The value to use."""
     author: Words
+    """Who decided."""
     reason: Words
+    """Why."""
     valid_from: date = date.min
     """The first valuation date that it applies to."""
     valid_to: date = date.max

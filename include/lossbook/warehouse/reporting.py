@@ -37,7 +37,7 @@ def find_run(connection: Connection, valuation_date: date | None = None, run_id:
             )
         return run_id
     published = text("SELECT valuation_date, run_id FROM reporting.runs WHERE is_current ORDER BY 1 DESC")
-    current = dict(connection.execute(published).all())
+    current: dict[date, int] = dict(connection.execute(published).all())
     if not current:
         raise UsageError("Nothing is published yet. Close a date with `lossbook run --as-of DATE`.")
     if valuation_date is not None and valuation_date not in current:
