@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from lossbook.methods.credibility import buhlmann_straub, credibility_factor, jewell, summarise
 from lossbook.methods.errors import NoFit
@@ -29,18 +28,18 @@ def test_buhlmann_on_hachemeister(hachemeister):
     ratios, _ = hachemeister
     fit = buhlmann_straub(summarise(ratios, np.ones_like(ratios)))
 
-    assert (fit.within_variance, fit.between_variance) == approx((46_040.471, 72_310.025), rel=1e-6)
-    assert fit.collective == approx(1_671.0167, rel=1e-6)
-    assert fit.rate == approx([2044.041, 1518.588, 1814.234, 1375.987, 1602.233], rel=1e-6)
+    assert (fit.within_variance, fit.between_variance) == pytest.approx((46_040.471, 72_310.025), rel=1e-6)
+    assert fit.collective == pytest.approx(1_671.0167, rel=1e-6)
+    assert fit.rate == pytest.approx([2044.041, 1518.588, 1814.234, 1375.987, 1602.233], rel=1e-6)
 
 
 def assert_matches_actuar(fit, values):
     shown = len(values["ids"])
-    assert fit.collective == approx(values["collective_mean"], rel=1e-8)
-    assert fit.within_variance == approx(values["within_variance"], rel=1e-8)
-    assert fit.between_variance == approx(values["between_variance"], rel=1e-7)
-    assert fit.z[:shown] == approx(values["z"], rel=1e-7)
-    assert fit.rate[:shown] == approx(values["premium"], rel=1e-8)
+    assert fit.collective == pytest.approx(values["collective_mean"], rel=1e-8)
+    assert fit.within_variance == pytest.approx(values["within_variance"], rel=1e-8)
+    assert fit.between_variance == pytest.approx(values["between_variance"], rel=1e-7)
+    assert fit.z[:shown] == pytest.approx(values["z"], rel=1e-7)
+    assert fit.rate[:shown] == pytest.approx(values["premium"], rel=1e-8)
 
 
 @pytest.mark.parametrize("estimator", ["iterative", "unbiased"])
@@ -73,22 +72,22 @@ def test_jewell_matches_actuar(hachemeister, reference, estimator, entry):
 
     fit = jewell(summarise(ratios * weights, weights), np.array([0, 1, 0, 1, 1]), 2, estimator)
 
-    assert fit.collective == approx(values["collective_mean"], rel=1e-8)
-    assert fit.within_variance == approx(values["variance_within_units"], rel=1e-8)
-    assert fit.between_variance == approx(values["variance_within_groups"], rel=1e-7)
-    assert fit.group_variance == approx(values["variance_between_groups"], rel=1e-7)
-    assert fit.group_z == approx(values["group_z"], rel=1e-7)
-    assert fit.group_rate == approx(values["group_premium"], rel=1e-8)
-    assert fit.z[order] == approx(values["unit_z"], rel=1e-7)
-    assert fit.rate[order] == approx(values["unit_premium"], rel=1e-8)
+    assert fit.collective == pytest.approx(values["collective_mean"], rel=1e-8)
+    assert fit.within_variance == pytest.approx(values["variance_within_units"], rel=1e-8)
+    assert fit.between_variance == pytest.approx(values["variance_within_groups"], rel=1e-7)
+    assert fit.group_variance == pytest.approx(values["variance_between_groups"], rel=1e-7)
+    assert fit.group_z == pytest.approx(values["group_z"], rel=1e-7)
+    assert fit.group_rate == pytest.approx(values["group_premium"], rel=1e-8)
+    assert fit.z[order] == pytest.approx(values["unit_z"], rel=1e-7)
+    assert fit.rate[order] == pytest.approx(values["unit_premium"], rel=1e-8)
 
 
 def test_credibility_factors_of_thuillier_2021():
     """Three buildings of the smallest surface band, in Thuillier's thesis on contract value (ENSAE, 2021)."""
     z = credibility_factor(np.array([114.7, 213.8, 61.9]), within=50_636, between=23)
 
-    assert z == approx([0.050, 0.089, 0.027], abs=0.001)
-    assert z * np.array([22.9, 0, 1.7]) + (1 - z) * 10.30 == approx([10.925, 9.39, 10.1], abs=0.05)
+    assert z == pytest.approx([0.050, 0.089, 0.027], abs=0.001)
+    assert z * np.array([22.9, 0, 1.7]) + (1 - z) * 10.30 == pytest.approx([10.925, 9.39, 10.1], abs=0.05)
 
 
 @given(st.integers(0, 10_000), st.sampled_from(ESTIMATORS))
@@ -100,8 +99,8 @@ def test_credible_rates_give_back_the_claims_in_any_currency(seed, estimator):
 
     for model in (buhlmann_straub, lambda records, estimator: jewell(records, groups, 3, estimator)):
         fit = model(records, estimator)
-        assert (records.weight * fit.rate).sum() == approx(amounts.sum())
-        assert model(rescaled, estimator).z == approx(fit.z, abs=1e-8)
+        assert (records.weight * fit.rate).sum() == pytest.approx(amounts.sum())
+        assert model(rescaled, estimator).z == pytest.approx(fit.z, abs=1e-8)
         assert ((fit.z >= 0) & (fit.z < 1)).all()
 
 
@@ -110,11 +109,11 @@ def test_the_iterative_estimate_is_a_fixed_point_and_exists_when_the_unbiased_on
     records = summarise(*random_panel(seed))
     fit, seen = buhlmann_straub(records), records.weight > 0
 
-    assert fit.between_variance == approx(
+    assert fit.between_variance == pytest.approx(
         (fit.z * (records.rate - fit.collective) ** 2).sum() / (seen.sum() - 1)
     )
     assert (fit.between_variance > 0) == (buhlmann_straub(records, "unbiased").between_variance > 0)
-    assert fit.rate[seen].mean() == approx(fit.collective)
+    assert fit.rate[seen].mean() == pytest.approx(fit.collective)
 
 
 @given(st.integers(0, 10_000), st.sampled_from(ESTIMATORS))
@@ -124,8 +123,8 @@ def test_a_hierarchy_of_one_group_is_buhlmann_straub(seed, estimator):
 
     fit = jewell(records, np.zeros(40, dtype=int), 2, estimator)
 
-    assert fit.rate == approx(flat.rate)
-    assert fit.group_rate[1] == approx(flat.collective)
+    assert fit.rate == pytest.approx(flat.rate)
+    assert fit.group_rate[1] == pytest.approx(flat.collective)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -139,11 +138,11 @@ def test_known_variances_are_recovered(estimator):
 
     fit = jewell(records, groups, 400, estimator)
 
-    assert fit.within_variance == approx(400, rel=0.02)
-    assert fit.between_variance == approx(25, rel=0.07)
-    assert fit.group_variance == approx(100, rel=0.2)
+    assert fit.within_variance == pytest.approx(400, rel=0.02)
+    assert fit.between_variance == pytest.approx(25, rel=0.07)
+    assert fit.group_variance == pytest.approx(100, rel=0.2)
     # The error of a credible rate is (1 - Z) times the between variance, and a little for the group's mean.
-    assert np.mean((fit.rate - true_rate) ** 2) == approx(np.mean(1 - fit.z) * 25, rel=0.07)
+    assert np.mean((fit.rate - true_rate) ** 2) == pytest.approx(np.mean(1 - fit.z) * 25, rel=0.07)
 
 
 def test_risks_that_do_not_differ_leave_the_groups_as_the_risks():
@@ -152,15 +151,15 @@ def test_risks_that_do_not_differ_leave_the_groups_as_the_risks():
     fit = jewell(summarise(amounts, np.ones((4, 2))), np.array([0, 0, 1, 1]), 2)
 
     # The within variance is 2. Group means of 1 and 5, each of weight 4, give 8 - 2/4 between groups.
-    assert (fit.between_variance, fit.group_variance) == approx((0, 7.5))
-    assert fit.rate == approx([1.125, 1.125, 4.875, 4.875])
+    assert (fit.between_variance, fit.group_variance) == pytest.approx((0, 7.5))
+    assert fit.rate == pytest.approx([1.125, 1.125, 4.875, 4.875])
 
 
 def test_one_period_gives_no_credibility_to_a_risk_but_some_to_its_group():
     records = summarise(np.array([[0.0], [2], [4], [6]]), np.ones((4, 1)))
 
-    assert buhlmann_straub(records).rate == approx([3] * 4)
-    assert jewell(records, np.array([0, 0, 1, 1]), 2).rate == approx([1.25, 1.25, 4.75, 4.75])
+    assert buhlmann_straub(records).rate == pytest.approx([3] * 4)
+    assert jewell(records, np.array([0, 0, 1, 1]), 2).rate == pytest.approx([1.25, 1.25, 4.75, 4.75])
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -173,14 +172,14 @@ def test_degenerate_books_have_plain_answers(amounts, z, rate, estimator):
     amounts = np.array(amounts, dtype=float)
     fit = buhlmann_straub(summarise(amounts, np.ones_like(amounts)), estimator)
 
-    assert fit.z == approx(z)
-    assert fit.rate == approx(rate)
+    assert fit.z == pytest.approx(z)
+    assert fit.rate == pytest.approx(rate)
 
 
 def test_a_given_collective_rate_replaces_the_estimate():
     fit = buhlmann_straub(summarise(np.array([[0.0, 2], [4, 6]]), np.ones((2, 2))), collective=9)
 
-    assert fit.rate == approx([7 / 8 * 1 + 9 / 8, 7 / 8 * 5 + 9 / 8])
+    assert fit.rate == pytest.approx([7 / 8 * 1 + 9 / 8, 7 / 8 * 5 + 9 / 8])
 
 
 def test_bad_panels_are_refused():

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from lossbook.methods.kaplan_meier import kaplan_meier, log_log_band
 
@@ -13,9 +12,9 @@ def assert_matches_r(curve, entry):
     lower, upper = log_log_band(survival, std_error)
     values = entry["values"]
     assert curve.events.sum() == values["events"]
-    assert curve.times[curve.survival <= 0.5][0] == approx(values["median"])
+    assert curve.times[curve.survival <= 0.5][0] == pytest.approx(values["median"])
     for ours, name in [(survival, "survival"), (std_error, "se"), (lower, "lower"), (upper, "upper")]:
-        assert ours == approx(values[name], rel=1e-8)
+        assert ours == pytest.approx(values[name], rel=1e-8)
 
 
 def test_life_surrenders_match_r(shared_data, reference):
@@ -47,7 +46,7 @@ def test_at_a_tie_the_censored_life_is_at_risk_and_the_entrant_is_not():
     curve = kaplan_meier(exits=[2, 2, 5, 4], is_event=[True, False, False, True], entries=[0, 0, 0, 2])
 
     assert curve.at_risk.tolist() == [3, 2]
-    assert curve.at([1.9, 2, 4])[0] == approx([1, 2 / 3, 1 / 3])
+    assert curve.at([1.9, 2, 4])[0] == pytest.approx([1, 2 / 3, 1 / 3])
 
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(1, 5), st.booleans()), min_size=1, max_size=30))
@@ -66,8 +65,8 @@ def test_without_censoring_the_curve_and_its_error_are_binomial(exits):
     share = np.array([np.mean(np.array(exits) > t) for t in curve.times])
     lower, upper = log_log_band(curve.survival, curve.std_error)
 
-    assert curve.survival == approx(share)
-    assert curve.std_error == approx(np.sqrt(share * (1 - share) / len(exits)))
+    assert curve.survival == pytest.approx(share)
+    assert curve.std_error == pytest.approx(np.sqrt(share * (1 - share) / len(exits)))
     assert ((lower >= 0) & (lower <= curve.survival) & (curve.survival <= upper) & (upper <= 1)).all()
 
 

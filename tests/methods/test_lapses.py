@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from lossbook.methods.errors import NoFit
 from lossbook.methods.lapses import TICKS_A_YEAR, Tail, durations, lapse_curve, observe_retention, policy_age
@@ -58,18 +57,20 @@ def renewing_book(rng, size, retention=0.8, day_before=False, on_one_day=False):
     ],
 )  # fmt: skip
 def test_yearly_curves_of_thuillier_2021(counts, printed, std_error, tail, at_30, duration):
-    """Survival is as printed. The other figures were recomputed apart from this code, from the same counts."""
+    """Survival is as printed. The rest was recomputed from the same counts, apart from this code."""
     observed = observe(*book_with_counts(*counts), "yearly")
     curve = lapse_curve(observed, 31, Tail())
 
     assert (observed.at_risk.tolist(), observed.lapses.tolist()) == counts
-    assert curve.survival[:10] == approx(printed, abs=0.0005)
-    assert curve.std_error[9] == approx(std_error, abs=1e-6)
-    assert curve.retention[[10, 29, 30]] == approx([tail, tail, tail - 0.1], abs=1e-6)
-    assert curve.survival[29] == approx(at_30, abs=1e-6)
+    assert curve.survival[:10] == pytest.approx(printed, abs=0.0005)
+    assert curve.std_error[9] == pytest.approx(std_error, abs=1e-6)
+    assert curve.retention[[10, 29, 30]] == pytest.approx([tail, tail, tail - 0.1], abs=1e-6)
+    assert curve.survival[29] == pytest.approx(at_30, abs=1e-6)
     assert curve.is_extrapolated.tolist() == [False] * 10 + [True] * 21
-    assert durations(curve.retention, 30)[0][0] == approx(duration, abs=1e-4)
-    assert lapse_curve(observed, 31, Tail(frailty_is_relative=True)).retention[30] == approx(0.9 * tail)
+    assert durations(curve.retention, 30)[0][0] == pytest.approx(duration, abs=1e-4)
+    assert lapse_curve(observed, 31, Tail(frailty_is_relative=True)).retention[30] == pytest.approx(
+        0.9 * tail
+    )
 
 
 @given(st.integers(0, 3000), st.integers(1, 40))
@@ -109,8 +110,8 @@ def test_yearly_classes_overstate_retention_and_the_actuarial_denominator_mends_
         form: np.prod(observe(start, end, form).rate[:3]) for form in ("exact", "actuarial", "yearly")
     }
 
-    assert at_three["exact"] == approx(0.512, abs=0.006)
-    assert at_three["actuarial"] == approx(0.512, abs=0.006)
+    assert at_three["exact"] == pytest.approx(0.512, abs=0.006)
+    assert at_three["actuarial"] == pytest.approx(0.512, abs=0.006)
     assert at_three["yearly"] > 0.54
 
 
@@ -119,7 +120,9 @@ def test_delayed_entry_undoes_the_loss_of_early_lapses():
     archive_begins = np.datetime64("2016-01-01")
     start, end = start[end > archive_begins], end[end > archive_begins]
 
-    assert np.prod(observe(start, end, observed_from=archive_begins).rate[:5]) == approx(0.8**5, abs=0.01)
+    assert np.prod(observe(start, end, observed_from=archive_begins).rate[:5]) == pytest.approx(
+        0.8**5, abs=0.01
+    )
     assert np.prod(observe(start, end).rate[:5]) > 0.45
 
 
@@ -131,7 +134,7 @@ def test_errors_in_the_tail_match_the_scatter_of_repeated_books():
 
     scatter = np.std([curve.survival for curve in curves], axis=0)
 
-    assert np.mean([curve.std_error for curve in curves], axis=0) == approx(scatter, rel=0.15)
+    assert np.mean([curve.std_error for curve in curves], axis=0) == pytest.approx(scatter, rel=0.15)
 
 
 def test_one_early_lapse_does_not_end_the_curve_of_a_closed_book():
@@ -140,7 +143,7 @@ def test_one_early_lapse_does_not_end_the_curve_of_a_closed_book():
 
     curve = lapse_curve(observe(start, end, observed_from=np.datetime64("2018-01-01")), 12, Tail())
 
-    assert curve.retention == approx([0.9] * 12)
+    assert curve.retention == pytest.approx([0.9] * 12)
     assert np.flatnonzero(~curve.is_extrapolated).tolist() == [8]
 
 
@@ -152,7 +155,7 @@ def test_a_year_whose_first_arrival_lapses_alone_is_not_used():
     curve = lapse_curve(observe(start, end, observed_from=observed_from), 12, Tail())
 
     assert curve.is_extrapolated[0]
-    assert curve.survival[0] == approx(0.9)
+    assert curve.survival[0] == pytest.approx(0.9)
 
 
 def test_contracts_that_never_renew_last_one_year():
@@ -168,8 +171,8 @@ def test_contracts_that_never_renew_last_one_year():
 def test_duration_of_a_constant_retention_is_a_geometric_sum():
     duration, expected_years = durations(np.full(12, 0.9), 10)
 
-    assert duration == approx([(1 - 0.9**10) / 0.1] * 3)
-    assert expected_years == approx([0.9 * (1 - 0.9**10) / 0.1] * 3)
+    assert duration == pytest.approx([(1 - 0.9**10) / 0.1] * 3)
+    assert expected_years == pytest.approx([0.9 * (1 - 0.9**10) / 0.1] * 3)
 
 
 def test_books_without_evidence_have_no_curve():

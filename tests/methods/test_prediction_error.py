@@ -1,5 +1,5 @@
 import numpy as np
-from pytest import approx
+import pytest
 
 from lossbook.methods.prediction_error import deciles, relative_error
 
@@ -9,7 +9,7 @@ def test_strata_weigh_by_premium_and_not_by_the_size_of_their_errors():
 
     error = relative_error(actual, expected, benchmark, np.arange(3), premium=np.array([3.0, 1, 9]))
 
-    assert error == approx(0.75 * 1 / 4 + 0.25 * 4)
+    assert error == pytest.approx(0.75 * 1 / 4 + 0.25 * 4)
     assert np.isnan(relative_error(actual, expected, actual, np.arange(3), np.ones(3)))
 
 

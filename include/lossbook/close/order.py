@@ -19,7 +19,7 @@ STAGE_NAMES: tuple[str, ...] = (
     # --
     # "credibility",
     # --
-    # "survival",
+    "survival",
 )
 
 

@@ -106,7 +106,7 @@ def jewell(
     upper_weight, upper_within = (z, between) if between > 0 else (weight, within)
     group_weight, group_mean = _group_means(upper_weight, rate, groups, group_count)
     if np.isnan(upper_within):
-        squares = np.bincount(groups, weight * (rate - group_mean[groups]) ** 2, group_count)
+        squares = np.bincount(groups, weight * (rate - group_mean[groups]) ** 2, group_count).astype(float)
         members = np.bincount(groups[weight > 0], minlength=group_count)
         upper_within = Records(group_weight, group_mean, squares, members).within_variance
     upper = _one_level(group_weight, group_mean, upper_within, estimator)
@@ -119,6 +119,12 @@ def jewell(
 def credibility_factor(weight: Floats, within: float | Floats, between: float | Floats) -> Floats:
     """Z = w / (w + within / between), and 0 where the weight or the between variance is 0."""
     return ratio_or_zero(weight * between, weight * between + within)
+
+
+def smoothing_threshold(claims: Floats, quantile: float, step: float | None = None) -> float:
+    """A quantile of the claims (linear interpolation), rounded half up to a multiple of `step` if given."""
+    threshold = float(np.quantile(claims, quantile))
+    return float(np.floor(threshold / step + 0.5) * step) if step else threshold
 
 
 def between_variance(

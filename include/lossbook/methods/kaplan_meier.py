@@ -41,7 +41,7 @@ def kaplan_meier(exits: ArrayLike, is_event: ArrayLike, entries: ArrayLike | Non
         if not (entries < exits).all():
             raise ValueError("every entry must come before its exit; leave out lives that were never at risk")
         at_risk -= len(entries) - np.searchsorted(np.sort(entries), times)
-    survival = np.cumprod(1 - events / at_risk)
+    survival = np.cumprod(1 - events / at_risk, dtype=np.float64)
     std_error = survival * np.sqrt(np.cumsum(greenwood_terms(events, at_risk)))
     return KaplanMeier(times, at_risk, events, survival, std_error)
 
