@@ -39,3 +39,39 @@ CROSS JOIN LATERAL (
     (coalesce(closed_on, reported_on), coalesce(c.paid, 0), CASE WHEN c.incurred IS NULL THEN c.paid ELSE 0 END)
 ) AS entry (booked_on, paid, incurred)
 WHERE c.paid IS NOT NULL OR c.incurred IS NOT NULL;
+
+-- Where each claim with an amount stands at the valuation date. `amount` is on the basis that `basis` names.
+CREATE UNLOGGED TABLE claim_balances AS
+WITH balances AS (
+    SELECT
+        claim_id, line, shape, sum(paid) AS paid, sum(incurred) AS incurred,
+        bool_or(knows_paid) AS knows_paid, bool_or(knows_incurred) AS knows_incurred
+    FROM ledger
+    GROUP BY claim_id, line, shape
+),
+known AS (
+    SELECT line, shape, bool_or(knows_paid) AS paid, bool_or(knows_incurred) AS incurred
+    FROM balances
+    GROUP BY line, shape
+)
+SELECT
+    c.claim_id, c.line, c.segment, c.contract_id, c.occurred_on, b.shape,
+    (
+        date_trunc('month', c.occurred_on::timestamp) - make_interval(
+            months => mod(extract(month FROM c.occurred_on)::int + 11 - :year_end_month, :grain_months)
+        )
+    )::date AS origin,
+    CASE WHEN known.incurred THEN 'incurred' ELSE 'paid' END AS basis,
+    b.paid,
+    b.incurred AS amount,
+    CASE
+        WHEN b.shape = 'claims' AND c.closed_on IS NOT NULL THEN false
+        WHEN known.paid AND known.incurred THEN b.incurred <> b.paid
+        -- A list that gives neither case reserves nor closing dates is taken as settled.
+        WHEN b.shape = 'claims' THEN c.line IN (SELECT DISTINCT line FROM claims WHERE closed_on IS NOT NULL)
+        ELSE c.closed_on IS NULL
+    END AS is_open
+FROM balances AS b
+JOIN known USING (line, shape)
+JOIN claims AS c USING (claim_id);
+ANALYZE claim_balances;
