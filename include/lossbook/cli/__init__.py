@@ -1,5 +1,6 @@
 """The command line. A command imports what it needs when it runs, so that `--help` stays quick."""
 
+import importlib.util
 import signal
 import sys
 from pathlib import Path
@@ -8,16 +9,27 @@ from typing import Annotated
 import typer
 
 from lossbook import __version__
-from lossbook.cli import close, init, show
 from lossbook.errors import LossbookError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-app.command()(init.init)
-app.command()(close.check)
-app.command()(close.run)
-app.command()(show.show)
+COMMANDS = {
+    "init": ("init",),
+    "demo": ("demo",),
+    "load": ("load",),
+    "close": ("check", "run"),
+    "show": ("show",),
+    "reports": ("export", "serve"),
+    "compare": ("compare",),
+    "sign_off": ("lock", "unlock", "prune"),
+    "up": ("up",),
+    "bi": ("bi",),
+}
+for _module, _commands in COMMANDS.items():
+    if importlib.util.find_spec(f"lossbook.cli.{_module}"):
+        for _command in _commands:
+            app.command()(getattr(importlib.import_module(f"lossbook.cli.{_module}"), _command))
 
 
 def _print_version(wanted: bool) -> None:

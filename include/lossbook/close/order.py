@@ -3,24 +3,27 @@
 DAG files import this module whenever they are parsed, so it loads a stage only when asked.
 """
 
-import importlib
+import importlib.util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lossbook.stages.stage import Stage
 
 # Each is a module of `lossbook.stages` that exports STAGE.
-STAGE_NAMES: tuple[str, ...] = (
-    # "triangles",
-    # --
-    # "reserves",
-    # --
-    # "thresholds",
-    # --
-    # "credibility",
-    # --
+_PLANNED = (
+    "triangles",
+    "reserves",
+    "thresholds",
+    "credibility",
     "survival",
+    "net_reserves",
+    "premium_risk",
+    "renewal",
+    "windstorm",
+    "cargo",
+    "solvency",
 )
+STAGE_NAMES = tuple(name for name in _PLANNED if importlib.util.find_spec(f"lossbook.stages.{name}"))
 
 
 def stage_named(name: str) -> "Stage":
