@@ -1,0 +1,5 @@
+"""Reads an input from a file as insurers keep it. What cannot be read for certain is refused.
+
+`delimited`, `workbook` and `parquet` give a file's cells; `headers` finds the fields among them; `columns`
+converts them; `foot` and `triangles` deal with the layout; `reader` puts these together.
+"""
