@@ -1,7 +1,7 @@
 """Opening a project's warehouse."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 import psycopg2
@@ -18,6 +18,14 @@ DATABASE_ERRORS = (DBAPIError, psycopg2.Error)
 
 # A server's own defaults must not change how a figure is written or read.
 SESSION_OPTIONS = "-c datestyle=ISO -c extra_float_digits=3 -c client_encoding=UTF8"
+
+_airflow_lookup: Callable[[str], str] | None = None
+
+
+def use_airflow_connections(lookup: Callable[[str], str] | None) -> None:
+    """Resolve `airflow:CONN_ID` in this process with a function from a connection's id to its URL."""
+    global _airflow_lookup
+    _airflow_lookup = lookup
 
 
 @contextmanager
@@ -57,6 +65,13 @@ def resolve_url(setting: str, key: str) -> URL:
         text = os.environ.get(setting.removeprefix("env:"), "")
         if not text:
             raise UsageError(f"`{key}` is read from the environment variable {setting[4:]}: set it.")
+    elif setting.startswith("airflow:"):
+        if _airflow_lookup is None:
+            raise UsageError(
+                f"`{key}` is the Airflow connection {setting[8:]}, which only a task of a DAG can read. "
+                "Trigger the DAG, or use `env:NAME`, which works in both places."
+            )
+        text = _airflow_lookup(setting.removeprefix("airflow:"))
     try:
         url = make_url(text)
     except (ArgumentError, ValueError):

@@ -4,6 +4,8 @@ An amount has only names that leave no doubt. "Amount", "Loss", "Cost" and "Rese
 each is paid in one export and incurred in the next, or a balance in one and a change in the next.
 """
 
+from lossbook.inputs.model import Input
+
 _EVERYWHERE = {
     "claim_id": "claim number, claim no, claim nr, claim ref, claim reference, numero sinistre, no sinistre, "
     "n sinistre, num sinistre, id sinistre, reference sinistre",
@@ -66,6 +68,8 @@ _BY_INPUT = {
 }
 
 
-def aliases(input_name: str, field: str) -> list[str]:
-    lists = (_EVERYWHERE.get(field), _BY_INPUT.get(input_name, {}).get(field))
-    return [alias for names in lists if names for alias in names.split(", ")]
+def aliases(input: Input, field: str) -> list[str]:
+    """Those that the input declares itself, then those common to the inputs."""
+    lists = (_EVERYWHERE.get(field), _BY_INPUT.get(input.name, {}).get(field))
+    common = [alias for names in lists if names for alias in names.split(", ")]
+    return [*getattr(input, "aliases", {}).get(field, ()), *common]

@@ -38,9 +38,9 @@ class Headers:
                 raise UsageError(f"{wanted.name} has no field {field!r}. {suggest(field, wanted.fields)}")
             if options.columns.get(field) and field in options.constants:
                 raise UsageError(f"{field} has both a --map and a --set. Keep one.")
-        self.names = {field: aliases(wanted.name, field) for field in wanted.fields}
+        self.names = {field: aliases(wanted, field) for field in wanted.fields}
         if options.triangle.is_loss_run:
-            self.names["origin"] += aliases(wanted.name, "occurred_on")
+            self.names["origin"] += aliases(wanted, "occurred_on")
         self.keys = {field: self._keys(*names) for field, names in self.names.items()}
         self.known = self._keys(*wanted.fields, *options.columns.values()).union(*self.keys.values())
 

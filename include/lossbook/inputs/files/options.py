@@ -11,6 +11,8 @@ MAX_WORKBOOK_BYTES = 2 * 2**30  # unpacked
 MAX_SHEET_CELLS = 50_000_000  # a sheet is held in memory as a full rectangle
 HEAD_ROWS = 100  # the header is looked for among this many rows
 
+AGE_UNITS = {"years": 12, "halves": 6, "quarters": 3, "months": 1}
+
 
 @dataclass(frozen=True)
 class Conventions:

@@ -64,6 +64,20 @@ class Reader:
 
             yield arrange(blocks, self._layout(), self.options.conventions, self.notes)
 
+    def account(self) -> list[str]:
+        """What was read and how, for the user to check against their file."""
+        lines = [f"Title: {title[:200]}" for title in self.grid.titles]
+        for field, position in self.columns.items():
+            header = self.grid.header[position]
+            if header != field:
+                lines.append(f"{field} is the column {header or position + 1!r}.")
+        lines += [f"{field} is {value} in every row." for field, value in self.constants.items()]
+        if self.ignored:
+            lines.append(f"Not used: {', '.join(name[:40] for name in self.ignored)}.")
+        lines += self.notes
+        sums = "".join(f"; {field} sums to {total:z,.2f}" for field, total in self.sums.items())
+        return [*lines, f"Read {self.row_count:,} rows{sums}."]
+
     def _kind(self, field: str) -> Kind:
         is_numbered = field == "origin" and self.options.triangle.first_origin is not None
         return Kind.INTEGER if is_numbered else self.input.fields[field]

@@ -9,12 +9,11 @@ import pyarrow as pa
 from lossbook.errors import UsageError
 from lossbook.inputs.files.cells import BadValue
 from lossbook.inputs.files.columns import arrow_type, convert
-from lossbook.inputs.files.options import Conventions, TriangleLayout
+from lossbook.inputs.files.options import AGE_UNITS, Conventions, TriangleLayout
 from lossbook.inputs.model import INPUTS, Kind
 from lossbook.methods.periods import Periods, first_day, last_day, month_of
 
 MEASURES = ("paid", "incurred", "claim_count")
-AGE_UNITS = {"years": 12, "halves": 6, "quarters": 3, "months": 1}
 _UNIT_NAMES = {months: name for name, months in AGE_UNITS.items()}
 _FIELDS = INPUTS["triangles"].fields
 _ORIGIN = ["line", "origin"]
