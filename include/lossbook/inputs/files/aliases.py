@@ -10,8 +10,8 @@ _EVERYWHERE = {
     "claim_id": "claim number, claim no, claim nr, claim ref, claim reference, numero sinistre, no sinistre, "
     "n sinistre, num sinistre, id sinistre, reference sinistre",
     "contract_id": "contract, contract number, contract no, policy, policy id, policy number, policy no, "
-    "policy num, policy ref, contrat, police, numero contrat, no contrat, n contrat, num contrat, id contrat, "
-    "numero police, no police, n police, num police",
+    "policy num, policy ref, contrat, police, numero contrat, no contrat, n contrat, num contrat, "
+    "id contrat, numero police, no police, n police, num police",
     "movement_id": "transaction id, transaction number, numero mouvement, id mouvement",
     "client_id": "client number, customer id, customer number, numero client, no client, n client, id client",
     "distributor_id": "broker id, agent id, code courtier, code apporteur, code intermediaire",
@@ -25,7 +25,8 @@ _EVERYWHERE = {
     "currency": "ccy, currency code, devise, monnaie",
     "occurred_on": "occurrence date, occur date, date occurred, loss date, accident date, acc date, "
     "incident date, date survenance, survenance, date sinistre, date accident",
-    "reported_on": "report date, reported date, notification date, date notified, date declaration, declaration",
+    "reported_on": "report date, reported date, notification date, date notified, "
+    "date declaration, declaration",
     "closed_on": "close date, closed date, closing date, closure date, date cloture, cloture",
     "booked_on": "booking date, transaction date, accounting date, payment date, movement date, "
     "date comptable, date mouvement, date operation, date reglement, date paiement",
@@ -37,8 +38,8 @@ _EVERYWHERE = {
     "period_end": "end date, date fin, fin periode",
     "origin": "origin year, origin period, accident year, accident period, accident quarter, ay, "
     "underwriting year, uwy, origine, annee origine, survenance, annee survenance, exercice survenance",
-    "dev": "development, development period, development year, development lag, dev year, dev period, lag, age, "
-    "age months, development months, dev months, developpement, annee developpement",
+    "dev": "development, development period, development year, development lag, dev year, dev period, "
+    "lag, age, age months, development months, dev months, developpement, annee developpement",
     "paid": "paid amount, claim paid, claims paid, paid loss, paid losses, paye, montant paye, regle, "
     "montant regle, reglement, reglements, paiement, paiements",
     "incurred": "incurred amount, total incurred, claim incurred, claims incurred, incurred loss, "

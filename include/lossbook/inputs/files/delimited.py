@@ -150,7 +150,7 @@ def _blocks(file: IO[str], separator: str, width: int, first_row: int) -> Iterat
             if (position := cells.first_true(pc.invert(cells.is_empty(surplus)))) is not None:
                 raise UsageError(
                     f"row {first_row + position} has more cells than the header's {width}, such as "
-                    f"{surplus[position].as_py()[:40]!r}. Put quotes around any value that holds {separator!r}."
+                    f"{surplus[position].as_py()[:40]!r}. Put quotes around values that hold {separator!r}."
                 )
         yield cells.block_of(columns[:width], first_row, is_short)
         first_row += len(columns[0])
@@ -193,7 +193,7 @@ def _parse_irregular(text: str, file: IO[str], separator: str, first_row: int) -
                 )
     except csv.Error:
         raise UsageError(
-            f"row {first_row + len(rows)} has a quote that is not closed at the end of its cell, or a cell over "
-            f"the limit of {MAX_CELL_LENGTH:,} characters. Close the quote, and double any quote inside it."
+            f"row {first_row + len(rows)} has a quote that is not closed at the end of its cell, or a cell "
+            f"over the limit of {MAX_CELL_LENGTH:,} characters. Close the quote, and double any inside it."
         ) from None
     return rows

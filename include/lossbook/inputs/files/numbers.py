@@ -109,8 +109,8 @@ class Numbers:
         else:
             refuse_any(
                 pc.invert(fits[self.decimal]),
-                f"is not written with a decimal {_MARK_NAMES[self.decimal]}, as {self.evidence} the numbers are. "
-                "Write the whole column one way.",
+                f"is not written with a decimal {_MARK_NAMES[self.decimal]}, as {self.evidence} "
+                "the numbers are. Write the whole column one way.",
             )
         ungrouped = pc.replace_substring_regex(digits, rf"[^\d{self.decimal or '.'}]", "")
         return pc.replace_substring(ungrouped, ",", ".")

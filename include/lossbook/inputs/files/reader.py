@@ -238,8 +238,9 @@ class Reader:
                 summed = math.fsum(self._column_sums[position])
                 if not agrees(stated, summed, self.row_count):
                     raise UsageError(
-                        f"row {row}, column {self.grid.header[position]!r}: the total is {stated:,.2f}, but the "
-                        f"rows above sum to {summed:,.2f}. Look for missing rows, or remove a total that is wrong."
+                        f"row {row}, column {self.grid.header[position]!r}: the total is {stated:,.2f}, "
+                        f"but the rows above sum to {summed:,.2f}. "
+                        "Look for missing rows, or remove a total that is wrong."
                     )
                 checked.append(field)
         outcome = (

@@ -50,8 +50,8 @@ def _sum_loss_run(frames: Iterable[pd.DataFrame], periods: Periods, notes: list[
     notes.append(f"Summed the claims into {len(cells):,} cells, by origin period and valuation date.")
     if dropped := -int(cells.groupby(_ORIGIN)["rows"].diff().clip(upper=0).sum()):
         notes.append(
-            f"Warning: at least {dropped:,} claims drop out of a later valuation, and their amounts with them. "
-            "Load the file as claim_snapshots to carry them forward."
+            f"Warning: at least {dropped:,} claims drop out of a later valuation, and their amounts with "
+            "them. Load the file as claim_snapshots to carry them forward."
         )
     return cells
 
@@ -93,12 +93,13 @@ def _date_ages(cells: pd.DataFrame, layout: TriangleLayout, periods: Periods, no
     months = (aged["dev"] + (1 - first_age) * step) * unit
     cells.loc[aged.index, "valued_on"] = last_day(aged["start"] + months - 1)
     notes.append(
-        f"Read the ages in {_UNIT_NAMES[unit]}: age {ages[0]} is {months.min()} months from the origin's start."
+        f"Read the ages in {_UNIT_NAMES[unit]}: "
+        f"age {ages[0]} is {months.min()} months from the origin's start."
     )
 
 
 def _age_unit(cells: pd.DataFrame, ages: np.ndarray, grain: int) -> int:
-    """Months if the ages go in threes or twelves, else the calendar's grain unless the shape speaks against it."""
+    """Months if the ages go in threes or twelves, else the calendar's grain if the shape allows."""
     if len(ages) > 1 and not (np.diff(ages) % 3).any() and (ages[0] % 3 == 0 or np.diff(ages).min() >= 12):
         return 1
     latest = cells.groupby(["line", "start"], dropna=False)["dev"].max().reset_index()
@@ -158,8 +159,8 @@ def _check_cumulative(cells: pd.DataFrame, measure: str) -> None:
     falls = int((is_step & (cells[measure] < 0.9 * before)).sum())
     if falls > 1 and falls > is_step.sum() / 4:
         raise UsageError(
-            f"{measure} falls by over a tenth in {falls} of its {is_step.sum()} steps from one age to the next, "
-            "as increments would. Add --incremental, or --cumulative if it is so."
+            f"{measure} falls by over a tenth in {falls} of its {is_step.sum()} steps from one age "
+            "to the next, as increments would. Add --incremental, or --cumulative if it is so."
         )
 
 
@@ -173,6 +174,6 @@ def _check_no_gap(cells: pd.DataFrame, measure: str) -> None:
     if not (gaps := cells[elapsed.fillna(cells["age"]) > step]).empty:
         gap = gaps.iloc[0]
         raise UsageError(
-            f"origin {gap['origin']:%Y-%m-%d} of {gap['line']} lacks an increment of {measure} before the age of "
-            f"{gap['age']} months. Write 0 where nothing moved, or give cumulative amounts."
+            f"origin {gap['origin']:%Y-%m-%d} of {gap['line']} lacks an increment of {measure} "
+            f"before the age of {gap['age']} months. Write 0 where nothing moved, or give cumulative amounts."
         )
