@@ -1,5 +1,6 @@
-"""The generalised extreme value law (GEV) of block maxima: exp(-(1 + shape (x - location) / scale)^(-1/shape)).
+"""The generalised extreme value law (GEV) of block maxima.
 
+Its distribution function is exp(-(1 + shape (x - location) / scale)^(-1 / shape)).
 A positive shape is Fréchet's heavy tail, zero is Gumbel's and a negative one is Weibull's bounded tail.
 SciPy's `genextreme` has the opposite sign.
 """

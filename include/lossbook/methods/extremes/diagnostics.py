@@ -25,6 +25,7 @@ class Diagnostics:
     amse: np.ndarray
     p_values: np.ndarray  # Anderson-Darling, of the GPD above each threshold
     proposals: dict[str, int]  # by diagnostic, the number of claims that it puts in the tail
+    change_points: list[int]  # the same for each pass of Gerstengarbe's test; only the first proposes
     is_heavy_tailed: bool
 
 
@@ -69,12 +70,12 @@ def diagnose(descending: np.ndarray, min_rank: int, max_rank: int) -> Diagnostic
         "moment": _end_of_plateau(ranks, paths["moment"], 3.5),
         "mean_excess": _end_of_line(ranks, thresholds, paths["mean_excess"].estimate),
         "amse": ranks[np.argmin(amse)] if is_heavy_tailed else None,
-        "gerstengarbe": passes[0].rank if passes else None,
+        "gerstengarbe": passes[0] if passes else None,
         "stability": _end_of_plateau(ranks, paths["gpd_shape"], 3.5),
         "fit_test": _last_good_fit(ranks, p_values),
     }
     made = {name: int(rank) for name, rank in proposals.items() if rank is not None}
-    return Diagnostics(thresholds, ranks, paths, amse, p_values, made, is_heavy_tailed)
+    return Diagnostics(thresholds, ranks, paths, amse, p_values, made, passes, is_heavy_tailed)
 
 
 def _stability_paths(

@@ -27,14 +27,14 @@ def change_point(descending: np.ndarray) -> ChangePoint:
     return ChangePoint(forward, backward, first + 1, float(2 * ndtr(-abs(forward[first]))))
 
 
-def change_points(descending: np.ndarray, min_claims: int, max_passes: int = 5) -> list[ChangePoint]:
-    """Repeat the test on the claims above each change point, while that is significant at 5%."""
+def change_points(descending: np.ndarray, min_claims: int, max_passes: int = 5) -> list[int]:
+    """The rank of each change point, repeating the test above it while it is significant at 5%."""
     passes = []
     for _ in range(max_passes):
         found = change_point(descending)
         if found.rank is None or found.rank < min_claims or found.p_value > 0.05:
             break
-        passes.append(found)
+        passes.append(found.rank)
         descending = descending[: found.rank]
     return passes
 

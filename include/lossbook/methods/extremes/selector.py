@@ -63,7 +63,7 @@ def select_threshold(amounts: np.ndarray, target: Target, previous: float | None
     fewest, most = target.band(claims)
     # The search goes well past the band, because the end of the tail shows only from the body.
     diagnostics = diagnose(descending, target.min_exceedances, min(5 * most, claims // 2))
-    ranks = list(diagnostics.proposals.values()) or [claims * target.share]
+    ranks = list(diagnostics.proposals.values()) or [(fewest + most) // 2]
     consensus = round(np.exp(np.quantile(np.log(ranks), 1 - CONSENSUS_QUANTILE)))
 
     rank = int(np.clip(consensus, fewest, most))
