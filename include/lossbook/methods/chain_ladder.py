@@ -1,0 +1,78 @@
+"""The volume-weighted chain ladder, with no tail.
+
+Arrays may have leading axes, so that one call develops many lines. The last two axes of a triangle are
+origins and ages, in any numbers. NaN is unknown; zero is an amount. A step leads from one age to the next.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossbook.methods.triangles import Floats, latest_amount, latest_column
+
+Booleans = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Links:
+    """The pairs of neighbouring cells that factors are estimated from, by origin and step; 0 where unused."""
+
+    before: Floats
+    after: Floats
+    is_used: Booleans
+
+
+@dataclass(frozen=True)
+class Projection:
+    square: Floats  # the triangle, with projected amounts after each origin's latest cell
+    is_projected: Booleans
+    latest: Floats  # by origin
+
+    @property
+    def ultimate(self) -> Floats:
+        return self.square[..., -1]
+
+
+def links_of(triangles: Floats) -> Links:
+    """Every pair of neighbouring cells that are both known."""
+    before, after = triangles[..., :-1], triangles[..., 1:]
+    is_used = ~np.isnan(before) & ~np.isnan(after)
+    return Links(np.where(is_used, before, 0.0), np.where(is_used, after, 0.0), is_used)
+
+
+def has_volume(links: Links) -> Booleans:
+    """Whether each step starts from a positive total. One that is only rounding residue does not count."""
+    return links.before.sum(axis=-2) > 1e-12 * np.abs(links.after).sum(axis=-2)
+
+
+def volume_weighted_factors(links: Links) -> Floats:
+    """The total after each step over the total before it; 1 where the step has no volume."""
+    volume = links.before.sum(axis=-2)
+    return np.divide(links.after.sum(axis=-2), volume, out=np.ones_like(volume), where=has_volume(links))
+
+
+def to_ultimate(factors: Floats) -> Floats:
+    """The product of the remaining factors at each age. It has one more entry than there are steps."""
+    padded = np.concatenate([factors, np.ones((*factors.shape[:-1], 1))], axis=-1)
+    return np.cumprod(padded[..., ::-1], axis=-1)[..., ::-1]
+
+
+def project(triangles: Floats, factors: Floats) -> Projection:
+    """Carry each origin from its own latest cell to the last age."""
+    is_projected = np.arange(triangles.shape[-1]) > latest_column(triangles)[..., None]
+    square = triangles.copy()
+    for step in range(factors.shape[-1]):
+        projected = square[..., step] * factors[..., step, None]
+        np.copyto(square[..., step + 1], projected, where=is_projected[..., step + 1])
+    return Projection(square, is_projected, latest_amount(triangles))
+
+
+def earned_share(whole: Floats, early: Floats) -> float:
+    """The share of an unfinished origin period's projected ultimate that is for claims already occurred.
+
+    `early` is the triangle of the claims that occurred in the same first months of each origin period. The
+    share is its first factor to ultimate over that of the `whole` triangle, and at most 1.
+    """
+    of_whole, of_early = to_ultimate(volume_weighted_factors(links_of(np.stack([whole, early]))))[:, 0]
+    return float(of_early / of_whole) if 0 < of_early < of_whole else 1.0

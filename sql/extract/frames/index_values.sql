@@ -1,0 +1,1 @@
+SELECT name, date, value FROM indices ORDER BY name, date
