@@ -12,7 +12,7 @@ from sqlalchemy import Engine, text
 from lossbook.close.order import STAGE_NAMES, stage_named
 from lossbook.project import Project
 from lossbook.settings.lines import LineSettings
-from lossbook.settings.project import Calendar, Database, Override, Quality, Settings, Source
+from lossbook.settings.project import STAGE_SECTIONS, Calendar, Database, Override, Quality, Settings, Source
 from lossbook.warehouse.connection import open_warehouse
 
 DOCS = Path(__file__).parent
@@ -53,6 +53,7 @@ def settings_page() -> str:
         "`[quality]`": Quality,
         "`[sources.INPUT]`": Source,
         "`[[overrides]]`": Override,
+        **{f"`[{name}]`": model for name, model in STAGE_SECTIONS.items()},
     }
     parts = [_settings_table(title, model) for title, model in sections.items()]
     stages = {name: stage_named(name).settings for name in STAGE_NAMES}

@@ -43,12 +43,12 @@ CREATE TABLE lossbook.run_steps (
     PRIMARY KEY (run_id, step)
 );
 
--- Where a run's rows of each table are: under its own id, or under that of the calibration it reuses.
+-- Where a run's rows of each table are: under its own id, under that of the calibration it reuses, or both.
 CREATE TABLE lossbook.run_tables (
     run_id bigint REFERENCES lossbook.runs ON DELETE CASCADE,
     table_name text,
     stored_under bigint NOT NULL REFERENCES lossbook.runs,
-    PRIMARY KEY (run_id, table_name)
+    PRIMARY KEY (run_id, table_name, stored_under)
 );
 
 CREATE TABLE results.data_quality (

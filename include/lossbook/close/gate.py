@@ -66,7 +66,7 @@ def _quarantine_by_line(connection: Connection, run: Run) -> list[Decision]:
 def _settings_of_unknown_lines(connection: Connection, run: Run) -> list[Decision]:
     named = {
         *run.settings.lines,
-        *(each.line for each in run.settings.overrides_in_force(run.valuation_date)),
+        *(each.line for each in run.settings.overrides_in_force(run.valuation_date) if each.line),
     }
     known = measures.known_lines(connection) if named else set()
     return [

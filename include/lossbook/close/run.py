@@ -21,7 +21,7 @@ from lossbook.errors import LossbookError, QualityError
 from lossbook.inputs.model import input_named
 from lossbook.project import Project
 from lossbook.resources import PACKAGE, shipped
-from lossbook.warehouse import extract, runs
+from lossbook.warehouse import extract, measures, runs
 from lossbook.warehouse.audit import audit
 from lossbook.warehouse.connection import DATABASE_ERRORS, database_message
 
@@ -86,14 +86,30 @@ class Close:
             findings.append(f"For the rows: lossbook show quarantine --run {self.run.run_id}")
         raise QualityError("\n".join([summary, *findings]))
 
-    def run_stage(self, name: str) -> str:
-        """Return `done`, `skipped` or `reused`."""
+    def batches(self, name: str) -> list[stages.Batch]:
+        """The batches of lines that may run a stage side by side."""
+        count = 1
+        if stage_named(name).by_line:
+            with self.engine.begin() as connection:
+                self._finished_steps(connection, shared=True)
+                extract.use_staging(connection, self.run)
+                count = max(min(self.run.settings.batches, len(measures.known_lines(connection))), 1)
+        return [(index, count) for index in range(count)]
+
+    def run_stage(self, name: str, batch: stages.Batch = stages.WHOLE) -> str:
+        """Return `done`, `skipped` or `reused`. The last batch to end completes the stage."""
+        index, count = batch
+        parts = [f"{name} {number + 1}/{count}" for number in range(count)] if count > 1 else [name]
         with self.engine.begin() as connection:
-            if outcome := self._finished_steps(connection).get(name):
+            runs.take_turn(connection, self.run, parts[index])  # a retry may overlap the attempt before it
+            finished = self._finished_steps(connection, shared=True)
+            if outcome := finished.get(name) or finished.get(parts[index]):
                 return outcome
             extract.use_staging(connection, self.run)
-            outcome = stages.run_stage(connection, self.run, name)
-            runs.record_step(connection, self.run, name, outcome)
+            outcome = stages.run_stage(connection, self.run, name, (index, count))
+            runs.record_step(connection, self.run, parts[index], outcome)
+            if count > 1 and set(parts) <= runs.steps(connection, self.run.run_id).keys():
+                runs.record_step(connection, self.run, name, outcome)
             return outcome
 
     def publish(self) -> None:
@@ -134,8 +150,8 @@ class Close:
                 self.fail(database_message(error) if is_database else f"{type(error).__name__}: {error}")
             raise
 
-    def _finished_steps(self, connection: Connection) -> dict[str, str]:
-        if (status := runs.hold(connection, self.run)) != "running":
+    def _finished_steps(self, connection: Connection, shared: bool = False) -> dict[str, str]:
+        if (status := runs.hold(connection, self.run, shared)) != "running":
             raise LossbookError(
                 f"Run {self.run.run_id} has ended ({status}), so none of its steps can be redone. "
                 "Start a new run; in Airflow, clear the whole DAG run."

@@ -5,11 +5,15 @@ from dataclasses import asdict
 import pandas as pd
 from sqlalchemy import Connection
 
+from lossbook.close import overrides
 from lossbook.close.order import STAGE_NAMES, stage_named
 from lossbook.errors import UsageError, suggest
-from lossbook.stages.stage import Context, Stage
-from lossbook.warehouse import results, runs
+from lossbook.stages.stage import Context, Stage, Tables
+from lossbook.warehouse import measures, results, runs
 from lossbook.warehouse.runs import Run
+
+Batch = tuple[int, int]  # its index from zero, and the number of batches
+WHOLE = (0, 1)
 
 
 def with_prerequisites(name: str) -> tuple[str, ...]:
@@ -26,77 +30,73 @@ def with_prerequisites(name: str) -> tuple[str, ...]:
     return tuple(planned)
 
 
-def run_stage(connection: Connection, run: Run, name: str) -> str:
-    """Run a stage, or reuse its calibration. Return `done`, `skipped` or `reused`."""
+def run_stage(connection: Connection, run: Run, name: str, batch: Batch = WHOLE) -> str:
+    """Run a stage on a batch of lines, or reuse its calibration. Return `done`, `skipped` or `reused`."""
     stage = stage_named(name)
-    frames: dict[str, pd.DataFrame] = {}
-    previous = {
-        table: results.read_result(connection, run.prior_annual_run_id, table) for table in stage.previous
-    }
+    index, count = batch
+    # Each batch leaves out the others' lines, and the first speaks for what belongs to no line.
+    lines = sorted(measures.known_lines(connection)) if count > 1 else []
+    others = set(lines) - set(lines[index::count])
     kind = "monthly" if run.kind == "monthly" else "annual"
-    context = Context(name, run.valuation_date, run.settings, frames, previous, kind)  # type: ignore[arg-type]
+    context = Context(name, run.valuation_date, run.settings.at(run.valuation_date), {}, {}, kind)  # type: ignore[arg-type]
 
-    if stage.calibrates and run.kind == "monthly" and _reuse_calibration(connection, run, stage, context):
+    tables: Tables = {}
+    if annual := _calibration_to_reuse(connection, run, name):
         outcome = "reused"
+        if index == 0:
+            results.reuse(connection, run, annual.run_id, name, stage.writes)
+            context.remark(
+                "note", None, "calibration", f"Reused from the annual close of {annual.valuation_date}."
+            )
+            context.decisions += overrides.changed_since(annual, run, name, stage)
     else:
-        frames.update({frame: results.read_frame(connection, run, frame) for frame in stage.frames})
-        outcome = _compute(connection, run, stage, context)
-    results.write(connection, run, "decisions", pd.DataFrame(map(asdict, context.decisions)))
+        context.frames = {frame: results.read_frame(connection, run, frame, others) for frame in stage.frames}
+        if missing := _unmet_needs(connection, run, stage, context, is_whole=not others):
+            outcome = "skipped"
+            context.remark("skip", None, "inputs", f"The stage needs {' and '.join(missing)}.")
+        else:
+            outcome = "done"
+            context.previous = {
+                table: results.read_result(connection, run.prior_annual_run_id, table, others)
+                for table in stage.previous
+            }
+            tables = _compute(run, stage, context)
+            context.decisions = [each for each in context.decisions if each.line not in others]
+
+    decisions = [each for each in context.decisions if index == 0 or each.line in lines]
+    runs.take_turn(connection, run, f"write {name}")
+    for table, rows in tables.items():
+        results.write(connection, run, table, rows)
+    results.write(connection, run, "decisions", pd.DataFrame(map(asdict, decisions)))
     return outcome
 
 
-def _compute(connection: Connection, run: Run, stage: Stage, context: Context) -> str:
-    missing = [
-        need for need, frames in stage.needs.items() if all(context.frames[name].empty for name in frames)
-    ]
-    if missing:
-        context.remark("skip", None, "inputs", f"The stage needs {' and '.join(missing)}.")
-        return "skipped"
+def _calibration_to_reuse(connection: Connection, run: Run, name: str) -> Run | None:
+    if run.kind != "monthly" or not stage_named(name).calibrates or run.prior_annual_run_id is None:
+        return None
+    was_done = runs.steps(connection, run.prior_annual_run_id).get(name) == "done"
+    return runs.get(connection, run.prior_annual_run_id) if was_done else None
 
-    for table, rows in stage.run(context).items():
-        if table not in stage.writes:
-            raise ValueError(f"stage {context.stage} returned the table {table!r}, which it does not declare")
-        results.write(connection, run, table, rows)
 
+def _unmet_needs(
+    connection: Connection, run: Run, stage: Stage, context: Context, is_whole: bool
+) -> list[str]:
+    """A need that the lines of any batch meet is met, so that batches agree with a single run."""
+    unmet = []
+    for need, frames in stage.needs.items():
+        if any(not context.frames[name].empty for name in frames):
+            continue
+        if is_whole or not any(results.has_rows(connection, run, name) for name in frames):
+            unmet.append(need)
+    return unmet
+
+
+def _compute(run: Run, stage: Stage, context: Context) -> Tables:
+    tables = stage.run(context)
+    if undeclared := tables.keys() - set(stage.writes):
+        raise ValueError(f"stage {context.stage} returned tables that it does not declare: {undeclared}")
     if stage.calibrates and run.kind == "monthly":
         reason = "No earlier annual close has this calibration, so it was made on the spot."
         context.remark("fallback", None, "calibration", reason)
-    recorded = {(each.line, each.subject) for each in context.decisions if each.kind == "override"}
-    for override in run.settings.overrides_in_force(run.valuation_date):
-        if (
-            override.setting in stage.settings.model_fields
-            and (override.line, override.setting) not in recorded
-        ):
-            context.record_override(override)
-    return "done"
-
-
-def _reuse_calibration(connection: Connection, run: Run, stage: Stage, context: Context) -> bool:
-    if (
-        run.prior_annual_run_id is None
-        or runs.steps(connection, run.prior_annual_run_id).get(context.stage) != "done"
-    ):
-        return False
-    annual = runs.get(connection, run.prior_annual_run_id)
-    results.reuse(connection, run, annual.run_id, context.stage, stage.writes)
-    context.remark("note", None, "calibration", f"Reused from the annual close of {annual.valuation_date}.")
-
-    then, now = _written_settings(annual, stage), _written_settings(run, stage)
-    for line, segment, setting in sorted({*then, *now}, key=str):
-        if then.get((line, segment, setting)) != now.get((line, segment, setting)):
-            reason = (
-                f"{setting} has changed since the calibration of {annual.valuation_date}, which this close "
-                "reuses as it was. Run an annual close to apply it."
-            )
-            context.remark("warning", line, setting, reason, segment)
-    return True
-
-
-def _written_settings(run: Run, stage: Stage) -> dict[tuple[str | None, str | None, str], object]:
-    """What the user wrote for a stage, in force at the run's date, by line, segment and setting."""
-    written: dict[tuple[str | None, str | None, str], object] = {}
-    for line, values in [(None, run.settings.defaults), *run.settings.lines.items()]:
-        written |= {(line, None, setting): value for setting, value in values.items()}
-    for override in run.settings.overrides_in_force(run.valuation_date):
-        written[override.line, override.segment, override.setting] = override.value
-    return {key: value for key, value in written.items() if key[2] in stage.settings.model_fields}
+    context.decisions += list(overrides.unrecorded(run, context.stage, stage, context.decisions))
+    return tables

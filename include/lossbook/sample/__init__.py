@@ -1,5 +1,6 @@
 """The synthetic insurer: seeded, scalable, and with its true parameters at hand."""
 
+import importlib.util
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,11 +9,22 @@ from pathlib import Path
 import pandas as pd
 
 from lossbook.errors import UsageError
-from lossbook.sample import building, faults, liability, motor
 from lossbook.sample.book import Book, Truth
 
 # Each module's `generate(scale, seed)` yields a book at a time, so that a large insurer is never held whole.
-BOOKS = (building, motor, liability, faults)
+_PLANNED = (
+    "building",
+    "motor",
+    "liability",
+    "dependent_lines",
+    "malpractice",
+    "homes",
+    "cargo",
+    "solvency",
+    "faults",
+)
+_NAMES = [name for name in _PLANNED if importlib.util.find_spec(f"lossbook.sample.{name}")]
+BOOKS = tuple(importlib.import_module(f"lossbook.sample.{name}") for name in _NAMES)
 
 # Below this, the few faulty rows would be over the share that the quality gate lets through.
 SMALLEST_SCALE = 0.01
@@ -26,7 +38,9 @@ class SyntheticInsurer:
 
 
 def settings_text() -> str:
-    return Path(__file__).with_name("lossbook.toml").read_text(encoding="utf-8")
+    """The common settings, then those of each book that has its own."""
+    paths = [Path(__file__).with_name(f"{name}.toml") for name in ("lossbook", *_NAMES)]
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths if path.exists())
 
 
 def books(scale: float = 1.0, seed: int = 1) -> Iterator[Book]:

@@ -7,7 +7,17 @@ from pydantic import AfterValidator, Field, StringConstraints, field_serializer,
 
 from lossbook.methods.periods import MONTHS_PER_GRAIN, Periods
 from lossbook.settings.lines import LineSettings
+from lossbook.settings.premium_risk import PremiumRisk
 from lossbook.settings.section import Section
+from lossbook.settings.solvency import Solvency
+from lossbook.settings.windstorm import Windstorm
+
+# Settings that hold for the whole portfolio, under the name of their stage.
+STAGE_SECTIONS: dict[str, type[Section]] = {
+    "premium_risk": PremiumRisk,
+    "windstorm": Windstorm,
+    "solvency": Solvency,
+}
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
@@ -75,12 +85,12 @@ class Quality(Section):
 
 
 class Override(Section):
-    line: Words
-    """The line that it applies to."""
+    line: Words | None = None
+    """The line that it applies to. Leave it out for a setting of the whole portfolio."""
     segment: Words | None = None
     """Narrows a choice that is made by segment or by product to that one."""
     setting: Words
-    """The name of any line setting."""
+    """The name of any line setting; with no line, a name such as `windstorm.copula`."""
     value: Any
     """The value to use."""
     author: Words
@@ -94,7 +104,12 @@ class Override(Section):
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
-        _valid_for_a_line({self.setting: self.value})
+        stage, _, key = self.setting.partition(".")
+        if self.line is not None:
+            _valid_for_a_line({self.setting: self.value})
+        elif stage not in STAGE_SECTIONS or not key or self.segment is not None:
+            sections = ", ".join(f"[{name}]" for name in STAGE_SECTIONS)
+            raise ValueError(f"give a `line`, or name a setting of {sections} as `SECTION.KEY`")
         if self.valid_to < self.valid_from:
             raise ValueError("`valid_to` is before `valid_from`")
         return self
@@ -105,12 +120,17 @@ class Settings(Section):
     """The ISO code of the project's one currency."""
     seed: int = 1
     """The root of every random stream."""
+    batches: int = Field(default=2, ge=1, le=256)
+    """Under Airflow, the tasks that share the lines of a heavy stage. The figures do not depend on it."""
     warehouse: Database = Database()
     calendar: Calendar = Calendar()
     quality: Quality = Quality()
     sources: dict[str, Source] = {}
     defaults: LineValues = {}
     lines: dict[str, LineValues] = {}
+    premium_risk: PremiumRisk = PremiumRisk()
+    windstorm: Windstorm = Windstorm()
+    solvency: Solvency = Solvency()
     overrides: tuple[Override, ...] = ()
 
     @model_validator(mode="after")
@@ -120,11 +140,25 @@ class Settings(Section):
             key = (override.line, override.segment, override.setting, override.valid_from)
             if key in seen:
                 raise ValueError(
-                    f"two overrides set {override.setting!r} for line {override.line!r} from the same date; "
+                    f"two overrides set {override.setting!r} for the same line from the same date; "
                     "remove one, or give the newer a later `valid_from`"
                 )
             seen.add(key)
+            if override.line is None:
+                self._with(override)
         return self
+
+    def at(self, on: date) -> Self:
+        """These settings, with the overrides of the whole portfolio that are in force at a date applied."""
+        settings = self
+        for override in self.overrides_for(None, on).values():
+            settings = settings._with(override)
+        return settings
+
+    def _with(self, override: Override) -> Self:
+        stage, _, key = override.setting.partition(".")
+        section = STAGE_SECTIONS[stage].model_validate(dict(getattr(self, stage)) | {key: override.value})
+        return self.model_copy(update={stage: section})
 
     def overrides_in_force(self, on: date) -> list[Override]:
         """The latest override of each setting, line and segment that is valid at a valuation date."""
@@ -134,7 +168,7 @@ class Settings(Section):
                 latest[override.line, override.segment, override.setting] = override
         return list(latest.values())
 
-    def overrides_for(self, line: str, on: date, segment: str | None = None) -> dict[str, Override]:
+    def overrides_for(self, line: str | None, on: date, segment: str | None = None) -> dict[str, Override]:
         """The overrides that apply, by setting. A segment's own outranks its line's."""
         applying = {}
         in_force = self.overrides_in_force(on)

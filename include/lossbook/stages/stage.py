@@ -11,7 +11,7 @@ import pandas as pd
 
 from lossbook.methods.streams import random_stream
 from lossbook.settings.lines import LineSettings
-from lossbook.settings.project import Override, Settings
+from lossbook.settings.project import Settings
 from lossbook.settings.section import Section
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ class Context:
 
     stage: str
     valuation_date: date
-    settings: Settings
+    settings: Settings  # with the overrides of the whole portfolio applied; for a line's, call `line`
     frames: Mapping[str, pd.DataFrame]
     previous: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     kind: Literal["annual", "monthly"] = "annual"
@@ -54,10 +54,20 @@ class Context:
     def random(self, line: str, purpose: str, block: int = 0) -> np.random.Generator:
         return random_stream(self.settings.seed, self.stage, line, purpose, block)
 
-    def choose(self, line: str, setting: str, automatic: T, rule: str, segment: str | None = None) -> T:
-        """Return the user's value of a setting, or `automatic` where it is None or "auto". Record both."""
-        given = getattr(self.line(line, segment), setting)
-        override = self.settings.overrides_for(line, self.valuation_date, segment).get(setting)
+    def choose(
+        self, line: str | None, setting: str, automatic: T, rule: str, segment: str | None = None
+    ) -> T:
+        """Return the user's value of a setting, or `automatic` where it is None or "auto". Record both.
+
+        With no line, the setting is a key of the stage's own section.
+        """
+        overrides = self.settings.overrides_for(line, self.valuation_date, segment)
+        if line is None:
+            given = getattr(getattr(self.settings, self.stage), setting)
+            override = overrides.get(f"{self.stage}.{setting}")
+        else:
+            given = getattr(self.line(line, segment), setting)
+            override = overrides.get(setting)
         is_automatic = given is None or given == "auto"
         used = automatic if is_automatic else given
         self.decisions.append(
@@ -82,24 +92,6 @@ class Context:
         """Record something that a reader of the results should know, in a full sentence."""
         self.decisions.append(Decision(self.stage, line, subject, kind, segment, reason=reason))
 
-    def record_override(self, override: Override) -> None:
-        """Record an override of a plain setting, beside the value that would have held without it."""
-        without = self.settings.model_copy(update={"overrides": ()})
-        replaced = getattr(without.for_line(override.line, self.valuation_date), override.setting)
-        self.decisions.append(
-            Decision(
-                self.stage,
-                override.line,
-                override.setting,
-                kind="override",
-                segment=override.segment,
-                automatic_value=as_text(replaced),
-                value_used=as_text(override.value),
-                author=override.author,
-                reason=override.reason,
-            )
-        )
-
 
 @dataclass(frozen=True)
 class Stage:
@@ -109,13 +101,14 @@ class Stage:
     """
 
     run: Callable[[Context], Tables]
-    settings: type[Section]  # the line settings that belong to this stage
+    settings: type[Section]  # the line settings that belong to this stage; `Section` itself if none do
     # Each need in the user's words, with the frames of which one must have rows. Unmet, the stage is skipped.
     needs: Mapping[str, tuple[str, ...]]
     writes: tuple[str, ...]
     reads: tuple[str, ...] = ()  # further frames, which may be empty
     previous: tuple[str, ...] = ()  # tables of the latest annual close before this date; empty with none
     calibrates: bool = False  # a monthly close reuses these tables from the latest annual one
+    by_line: bool = False  # no line's results depend on another's, so batches of lines may run apart
 
     @property
     def frames(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Frames out to the stages, and their tables back in."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -21,22 +21,42 @@ def tables_behind(frame: str) -> set[str]:
     return results_read_by(_frame_file(frame)) if _frame_file(frame).exists() else {frame}
 
 
-def read_frame(connection: Connection, run: Run, name: str) -> pd.DataFrame:
+def read_frame(
+    connection: Connection, run: Run, name: str, without_lines: Collection[str] = ()
+) -> pd.DataFrame:
     """A query of `sql/extract/frames`, or else the table of that name that this run has written."""
-    if not _frame_file(name).exists():
-        return read_result(connection, run.run_id, name)
-    query = _frame_file(name).read_text(encoding="utf-8").rstrip().removesuffix(";")
-    return _as_frame(read_table(connection, bind(connection, query, run.parameters)))
+    return _read(connection, _frame_query(connection, run, name), without_lines)
 
 
-def read_result(connection: Connection, run_id: int | None, table: str) -> pd.DataFrame:
+def has_rows(connection: Connection, run: Run, frame: str) -> bool:
+    query = f"SELECT EXISTS (\n{_frame_query(connection, run, frame)}\n) AS has_rows"
+    return read_table(connection, query)["has_rows"][0].as_py()
+
+
+def read_result(
+    connection: Connection, run_id: int | None, table: str, without_lines: Collection[str] = ()
+) -> pd.DataFrame:
     """One run's rows of a table, in a fixed order; none if there is no such run."""
+    return _read(connection, _result_query(connection, run_id, table), without_lines)
+
+
+def _frame_query(connection: Connection, run: Run, name: str) -> str:
+    if not _frame_file(name).exists():
+        return _result_query(connection, run.run_id, name)
+    query = _frame_file(name).read_text(encoding="utf-8").rstrip().removesuffix(";")
+    return bind(connection, query, run.parameters)
+
+
+def _result_query(connection: Connection, run_id: int | None, table: str) -> str:
     query = f"SELECT * FROM history.{quote(table)} AS t WHERE run_id = :run_id ORDER BY t"
-    return _as_frame(read_table(connection, bind(connection, query, {"run_id": run_id})))
+    return bind(connection, query, {"run_id": run_id})
 
 
-def _as_frame(table: pa.Table) -> pd.DataFrame:
-    return table.to_pandas(date_as_object=False)
+def _read(connection: Connection, query: str, without_lines: Collection[str]) -> pd.DataFrame:
+    if without_lines and "line" in schema_of(connection, query).names:
+        kept = bind(connection, "line IS NULL OR line <> ALL (:lines)", {"lines": sorted(without_lines)})
+        query = f"SELECT * FROM (\n{query}\n) AS frame WHERE {kept}"
+    return read_table(connection, query).to_pandas(date_as_object=False)
 
 
 def write(connection: Connection, run: Run, table: str, rows: pd.DataFrame) -> None:

@@ -87,10 +87,17 @@ def get(connection: Connection, run_id: int) -> Run:
     return Run(run_id, row.valuation_date, row.kind, row.is_draft, settings, row.prior_annual_run_id)
 
 
-def hold(connection: Connection, run: Run) -> str:
-    """Keep other attempts at this run waiting until the transaction ends. Return the run's status."""
-    locked = text("SELECT status FROM lossbook.runs WHERE run_id = :id FOR NO KEY UPDATE")
+def hold(connection: Connection, run: Run, shared: bool = False) -> str:
+    """Keep the run from ending until the transaction does, and return its status. Batches share the hold."""
+    strength = "SHARE" if shared else "NO KEY UPDATE"
+    locked = text(f"SELECT status FROM lossbook.runs WHERE run_id = :id FOR {strength}")
     return connection.execute(locked, {"id": run.run_id}).scalar_one()
+
+
+def take_turn(connection: Connection, run: Run, purpose: str) -> None:
+    """Wait for any other transaction of this run that has the same purpose."""
+    turn = text("SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))")
+    connection.execute(turn, {"name": f"lossbook {run.run_id} {purpose}"})
 
 
 def steps(connection: Connection, run_id: int) -> dict[str, str]:

@@ -1,0 +1,5 @@
+"""The inputs of premium risk."""
+
+from lossbook.inputs.kinds import Input
+
+INPUTS: tuple[Input, ...] = ()

@@ -1,0 +1,5 @@
+"""The inputs of renewal."""
+
+from lossbook.inputs.kinds import Input
+
+INPUTS: tuple[Input, ...] = ()

@@ -1,0 +1,5 @@
+"""The inputs of solvency."""
+
+from lossbook.inputs.kinds import Input
+
+INPUTS: tuple[Input, ...] = ()

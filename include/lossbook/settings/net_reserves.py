@@ -1,0 +1,7 @@
+"""Settings of the net_reserves stage."""
+
+from lossbook.settings.section import Section
+
+
+class NetReserveSettings(Section):
+    """Set by line."""
