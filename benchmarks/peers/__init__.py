@@ -1,0 +1,1 @@
+"""Other packages, each given its best documented use."""
