@@ -228,6 +228,7 @@ def test_awkward_claims_give_finite_tables(amounts):
     for table in close.tables.values():
         assert not np.isinf(table.select_dtypes("number").to_numpy(dtype=float)).any()
 
+
 def test_a_claims_list_alone_gives_published_thresholds(insurer):
     claims = costs(BOOK)[["line", "occurred_on"]].assign(incurred=BOOK.round(2))
     insurer.store("claims", claims)

@@ -1,10 +1,27 @@
-"""Distances between a sample and a fitted continuous law, for any law.
+"""How well a fitted law suits its sample: information criteria, and distances for any continuous law.
 
-Each takes the fitted law's log survival function at the sample in ascending order, along the last axis.
-Logarithms keep the far tail exact where the distribution function would round to one.
+Each distance takes the fitted law's log survival function at the sample in ascending order, along the last
+axis. Logarithms keep the far tail exact where the distribution function would round to one.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+
+
+@dataclass(frozen=True)
+class Criteria:
+    log_likelihood: float
+    observations: int
+    estimated: int  # parameters
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.estimated - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return float(self.estimated * np.log(self.observations) - 2 * self.log_likelihood)
 
 
 def anderson_darling(log_survival: np.ndarray) -> np.ndarray:
@@ -26,6 +43,9 @@ def cramer_von_mises(log_survival: np.ndarray) -> np.ndarray:
     """Cramér-von Mises' W²."""
     size = log_survival.shape[-1]
     return (_gaps_to_mid_ranks(log_survival) ** 2).sum(axis=-1) + 1 / (12 * size)
+
+
+DISTANCES = {each.__name__: each for each in (anderson_darling, kolmogorov_smirnov, cramer_von_mises)}
 
 
 def bootstrap_p_value(statistic: float, simulated: np.ndarray) -> float:

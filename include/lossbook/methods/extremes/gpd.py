@@ -38,7 +38,7 @@ def log_survival(excesses: np.ndarray, shape: ArrayLike, scale: ArrayLike) -> np
     return -reduced * damping
 
 
-def excess_at(hazard: ArrayLike, shape: float, scale: float) -> np.ndarray:
+def excess_at(hazard: ArrayLike, shape: float | np.ndarray, scale: float | np.ndarray) -> np.ndarray:
     """The excess that is exceeded with probability exp(-hazard)."""
     hazard = np.asarray(hazard)
     return scale * hazard * exprel(shape * hazard)

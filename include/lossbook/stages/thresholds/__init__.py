@@ -83,5 +83,6 @@ STAGE = Stage(
     reads=("cost_levels",),
     writes=("thresholds", "threshold_proposals", "tail_curves", "tail_statistics", "tail_quantiles"),
     previous=("thresholds",),
+    by_line=True,
     calibrates=True,
 )

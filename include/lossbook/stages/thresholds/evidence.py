@@ -14,7 +14,7 @@ from lossbook.methods.extremes.diagnostics import count_above
 from lossbook.methods.extremes.gpd import log_survival
 from lossbook.methods.extremes.plots import Plot, claim_plots, fit_plots, maxima_plots
 from lossbook.methods.extremes.tail import Tail
-from lossbook.methods.goodness_of_fit import anderson_darling, cramer_von_mises, kolmogorov_smirnov
+from lossbook.methods.goodness_of_fit import DISTANCES
 from lossbook.methods.periods import MONTHS_PER_GRAIN, Periods, month_of
 from lossbook.stages.stage import Context, Tables
 from lossbook.stages.thresholds.choice import Choice
@@ -112,8 +112,8 @@ def _fitted_tail(evidence: Evidence, context: Context, sample: Sample, tail: Tai
     evidence.statistic("mean_excess", excesses.mean())
     evidence.statistic("gpd_log_likelihood", tail.fit.log_likelihood)
     log_survivals = log_survival(excesses, tail.fit.shape, tail.fit.scale)
-    for distance in (anderson_darling, kolmogorov_smirnov, cramer_von_mises):
-        evidence.statistic(distance.__name__, float(distance(log_survivals)))
+    for name, distance in DISTANCES.items():
+        evidence.statistic(name, float(distance(log_survivals)))
     for estimator in (estimators.hill, estimators.pickands, estimators.moment):
         path = estimator(np.append(large, tail.threshold), np.array([exceedances]))
         evidence.statistic(f"{estimator.__name__}_shape", path.estimate[0], std_error=path.std_error[0])

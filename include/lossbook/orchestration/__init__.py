@@ -1,1 +1,0 @@
-"""Running closes under Airflow. No other package imports it."""
