@@ -26,12 +26,15 @@ ARROW_TYPES = {
 }
 
 
-def schema_of(connection: Connection, query: str) -> pa.Schema:
+def type_ids(connection: Connection, query: str) -> list[tuple[str, int]]:
+    """The name and PostgreSQL's type id of each column of a query, which is not run."""
     described = cursor(connection)
     described.execute(f"SELECT * FROM (\n{query}\n) AS query LIMIT 0")
-    return pa.schema(
-        (column.name, ARROW_TYPES.get(column.type_code, pa.string())) for column in described.description
-    )
+    return [(column.name, column.type_code) for column in described.description]
+
+
+def schema_of(connection: Connection, query: str) -> pa.Schema:
+    return pa.schema((name, ARROW_TYPES.get(id, pa.string())) for name, id in type_ids(connection, query))
 
 
 def copy_in(connection: Connection, table: str, rows: pa.Table) -> None:

@@ -8,6 +8,7 @@ from lossbook.errors import LossbookError
 from lossbook.inputs.model import INPUTS, Input
 from lossbook.project import Project
 from lossbook.warehouse.runs import Run
+from lossbook.warehouse.sources import copy_sources
 from lossbook.warehouse.sql import SQL, run_file
 
 
@@ -22,9 +23,14 @@ def stage_inputs(connection: Connection, run: Run, project: Project) -> Iterator
     """Stage each input in turn, and yield it to be measured before the next is joined to it."""
     connection.execute(text(f"CREATE SCHEMA {run.staging}"))
     connection.execute(text(f"CREATE UNLOGGED TABLE {run.staging}.intact AS SELECT true AS intact"))
-    use_staging(connection, run)
     for name in INPUTS:
-        connection.execute(text(f"CREATE VIEW raw_{name} AS SELECT * FROM source.{name}"))
+        raw = f"{run.staging}.raw_{name}"
+        if name in project.settings.sources:
+            connection.execute(text(f"CREATE UNLOGGED TABLE {raw} (LIKE source.{name})"))
+        else:
+            connection.execute(text(f"CREATE VIEW {raw} AS SELECT * FROM source.{name}"))
+    copy_sources(connection, run, project)
+    use_staging(connection, run)
     for input in INPUTS.values():
         run_file(connection, SQL / "extract" / f"{input.name}.sql", run.parameters)
         connection.execute(text(f"ANALYZE checked_{input.name}"))

@@ -1,8 +1,10 @@
 """A file as a grid of cells, before any meaning is given to them."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import zip_longest
 
 import numpy as np
@@ -72,6 +74,13 @@ def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:
     """Rows of any length as at least `width` columns of text."""
     columns = [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]
     return columns + [pa.repeat("", len(rows))] * (width - len(columns))
+
+
+def text_of(cell: object) -> str:
+    """A cell of a column whose cells differ in type, as text that reads back as the same value."""
+    if isinstance(cell, float | int | Decimal) and not isinstance(cell, bool):
+        return str(int(cell)) if math.isfinite(cell) and cell == int(cell) else f"{NUMBER_CELL}{cell}"
+    return str(cell)
 
 
 def plain(cell: object) -> str:

@@ -13,6 +13,7 @@ from lossbook.inputs.files.cells import BLANKS, is_empty, plain, unaccented
 
 _FOOT_ROWS = 20
 _TOTAL = re.compile(r"\W*(grand |overall )?(totals?|totaux|sum|somme|ensemble)\b.*")
+_NOTE = re.compile(r"[^\W\d]{3}.* .*[^\W\d]{3}|^\(\d+ rows?\)|^#")
 _BARE_TOTAL = re.compile(r"\W*(grand )?(totals?|totaux)( general)?\W*")
 
 
@@ -48,7 +49,7 @@ class Foot:
         """A sentence alone on its row, such as "Source: claims system" or "(120 rows affected)"."""
         if len(row) != 1 or len(self.dates + self.labels + self.figures) == 1:
             return False
-        return re.search(r"[^\W\d]{3}.* .*[^\W\d]{3}|^\(\d+ rows?\)|^#", *row.values()) is not None
+        return any(_NOTE.search(cell) for cell in row.values())
 
     def _is_total(self, row: dict[str, str], above: dict[str, str]) -> bool:
         if not self.figures:

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from lossbook.errors import UsageError, suggest
 from lossbook.inputs.files import cells
-from lossbook.inputs.files.cells import NUMBER_CELL, FindHeader, Grid
+from lossbook.inputs.files.cells import FindHeader, Grid
 from lossbook.inputs.files.options import HEAD_ROWS, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 
 _BLOCK_ROWS = 50_000
@@ -103,12 +103,6 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float | int) and not isinstance(cell, bool):
-        return str(int(cell)) if cell % 1 == 0 else f"{NUMBER_CELL}{cell!r}"
-    return str(cell)
-
-
 def _rows(sheet: CalamineSheet, failures: Failures) -> Iterator[list[str]]:
     """Every row from the sheet's first, with cells from its first column."""
     if sheet.start is None:
@@ -116,7 +110,7 @@ def _rows(sheet: CalamineSheet, failures: Failures) -> Iterator[list[str]]:
     # Calamine keeps the empty rows above the first filled cell, but not the empty columns before it.
     margin = [""] * sheet.start[1]
     for number, values in enumerate(sheet.iter_rows()):
-        row = margin + [_text(value) for value in values]
+        row = margin + [cells.text_of(value) for value in values]
         for column, shown in failures.get(number, {}).items():
             row += [""] * (column + 1 - len(row))
             row[column] = shown
