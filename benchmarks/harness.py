@@ -68,7 +68,7 @@ def peak_memory_gb() -> float:
 
 
 def peer(script: str, requirement: str, **arguments: Any) -> tuple[Any, float]:
-    """Time `benchmarks/peers/SCRIPT.py` in an environment that holds `requirement`, such as `lifelines==0.30`.
+    """Time `benchmarks/peers/SCRIPT.py` in an environment that holds `requirement`, a pinned package.
 
     The script defines `prepare(**arguments)`, which returns the function to time, and may set `REPEATS`.
     Pass and return lists, numbers and text: the two environments may differ in their NumPy.

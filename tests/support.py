@@ -95,3 +95,15 @@ def assert_same_tables(first, second):
     assert first.keys() == second.keys()
     for name in first:
         pd.testing.assert_frame_equal(first[name], second[name], check_exact=True, obj=name)
+
+
+def store_triangle(insurer, scale=1):
+    """Two small lines, valued at each year end from 2021 to 2024."""
+    paid = {2021: [100, 150, 165, 170], 2022: [110, 176, 190], 2023: [120, 170], 2024: [130]}
+    rows = [
+        (line, f"{origin}-01-01", dev, amount * size * scale)
+        for line, size in {"fire": 1, "motor": 3}.items()
+        for origin, amounts in paid.items()
+        for dev, amount in enumerate(amounts, start=1)
+    ]
+    insurer.store("triangles", pd.DataFrame(rows, columns=["line", "origin", "dev", "paid"]))

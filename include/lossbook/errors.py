@@ -16,6 +16,10 @@ class UsageError(LossbookError):
     exit_code = 2
 
 
+class LockedError(UsageError):
+    """The close of that date is signed off."""
+
+
 class QualityError(LossbookError):
     """The quality gate stopped the close."""
 

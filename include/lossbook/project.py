@@ -1,5 +1,6 @@
 """A project: a folder with a `lossbook.toml`."""
 
+import getpass
 import os
 import tomllib
 from dataclasses import dataclass
@@ -71,6 +72,13 @@ class Project:
         except OSError as error:
             raise UsageError(f"Cannot write in {folder}: {error.strerror}. Name another folder.") from error
         return cls.open(folder)
+
+
+def account_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container may run under an id that has no name
+        return "unnamed account"
 
 
 def _read_settings(path: Path) -> Settings:

@@ -15,6 +15,7 @@ CREATE TABLE lossbook.runs (
     valuation_date date NOT NULL,
     kind text NOT NULL CHECK (kind IN ('annual', 'monthly', 'check')),
     is_draft boolean NOT NULL,
+    is_attended boolean NOT NULL DEFAULT false,  -- one process runs every step, and holds a lock while it lives
     status text NOT NULL DEFAULT 'running'
         CHECK (status IN ('running', 'published', 'draft', 'checked', 'stopped', 'failed')),
     started_at timestamptz NOT NULL DEFAULT now(),
@@ -34,6 +35,18 @@ SELECT DISTINCT ON (valuation_date) valuation_date, run_id, kind
 FROM lossbook.runs
 WHERE status = 'published'
 ORDER BY valuation_date, kind = 'annual' DESC, run_id DESC;
+
+-- Kept for good, whatever becomes of the run.
+CREATE TABLE lossbook.sign_offs (
+    valuation_date date NOT NULL,
+    run_id bigint NOT NULL,
+    locked_by text NOT NULL,
+    locked_at timestamptz NOT NULL DEFAULT now(),
+    unlocked_by text,
+    unlocked_at timestamptz,
+    reason text
+);
+CREATE UNIQUE INDEX ON lossbook.sign_offs (valuation_date) WHERE unlocked_at IS NULL;
 
 -- The steps that a run has finished. The audit refuses a run that lacks one.
 CREATE TABLE lossbook.run_steps (
@@ -123,6 +136,12 @@ INSERT INTO lossbook.glossary VALUES
 ('kind', 'Of a run: annual, monthly or check. Of a decision: automatic, setting, override, skip, fallback, warning, hindsight, placeholder or note.'),
 ('status', 'Of a run: running, published, superseded, draft, checked, stopped or failed. Of a check: passed, failed or error.'),
 ('is_current', 'True for the run that the reporting views show at its valuation date.'),
+('is_locked', 'True for a run that is signed off, so that no other can replace it.'),
+('is_stale', 'True for a current run if the annual close before it was published or restated after it started.'),
+('locked_by', 'Who signed the close off.'),
+('locked_at', 'When the close was signed off.'),
+('unlocked_by', 'Who withdrew the sign-off.'),
+('unlocked_at', 'When the sign-off was withdrawn.'),
 ('started_at', 'When the run started.'),
 ('finished_at', 'When the run ended.'),
 ('started_by', 'The account or Airflow run that started the run.'),

@@ -3,7 +3,6 @@
 The terminal and the DAGs call these same steps. Each is one transaction and can be tried again.
 """
 
-import getpass
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -19,9 +18,9 @@ from lossbook.close.calendar import parse_valuation_date
 from lossbook.close.order import STAGE_NAMES, stage_named
 from lossbook.errors import LossbookError, QualityError
 from lossbook.inputs.model import input_named
-from lossbook.project import Project
+from lossbook.project import Project, account_name
 from lossbook.resources import PACKAGE, shipped
-from lossbook.warehouse import extract, measures, runs
+from lossbook.warehouse import extract, housekeeping, measures, runs, sign_off
 from lossbook.warehouse.audit import audit
 from lossbook.warehouse.connection import DATABASE_ERRORS, database_message
 
@@ -48,14 +47,17 @@ class Close:
         parse_valuation_date(valuation_date.isoformat())
         for name in (*project.settings.sources, *project.settings.quality.allow_empty):
             input_named(name)
+        housekeeping.fail_abandoned_runs(engine)
         with engine.begin() as connection:
+            if kind != "check" and not is_draft:
+                sign_off.refuse_if_locked(connection, valuation_date)
             run_id = runs.create(
                 connection,
                 kind,
                 valuation_date,
                 is_draft,
                 project.settings,
-                started_by or _account(),
+                started_by or account_name(),
                 _code_version(),
             )
         return cls.resume(engine, project, run_id)
@@ -132,6 +134,8 @@ class Close:
                     "This is a fault in Lossbook, not in your data: please report it.\n- "
                     + "\n- ".join(problems[:20])
                 )
+            if not self.run.is_draft:
+                sign_off.refuse_if_locked(connection, self.run.valuation_date)
             runs.finish(connection, self.run, status)
 
     def fail(self, reason: str) -> None:
@@ -171,7 +175,7 @@ def run_close(
     """Run every step in this process, and return the run's id. A run of `only` one stage is a draft."""
     names = STAGE_NAMES if only is None else stages.with_prerequisites(only)
     close = Close.open(engine, project, kind, valuation_date, is_draft or only is not None)
-    with close.failing_on_error():
+    with close.failing_on_error(), housekeeping.attending(engine, close.run):
         with progress("extract and quality gate"):
             close.check()
         if kind != "check":
@@ -181,13 +185,6 @@ def run_close(
             with progress("audit" if close.run.is_draft else "audit and publish"):
                 close.publish()
     return close.run.run_id
-
-
-def _account() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container may run under an id that has no name
-        return "unnamed account"
 
 
 def _code_version() -> str:

@@ -38,6 +38,7 @@ unix_socket_directories = ''
 timezone = 'UTC'
 shared_buffers = '256MB'
 max_wal_size = '4GB'
+client_connection_check_interval = '1s'  # end the query of a killed run
 dynamic_shared_memory_type = 'mmap'  # /dev/shm is tiny in containers
 """
 
