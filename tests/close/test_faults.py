@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
@@ -17,6 +17,7 @@ import pytest
 from sqlalchemy import text
 
 from lossbook.close.run import Close, run_close
+from lossbook.project import Project
 from lossbook.warehouse.embedded import embedded_server
 from lossbook.warehouse.migrations import migrate
 from tests.support import Insurer, assert_same_tables, store_triangle
@@ -39,11 +40,9 @@ def execute(insurer, statement):
 
 
 def inject(insurer, step, action):
-    execute(
-        insurer,
-        f"""CREATE FUNCTION fault() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {action}; RETURN NULL; END $$;
-        CREATE TRIGGER fault AFTER {LAST_WRITE[step]} EXECUTE FUNCTION fault()""",
-    )
+    body = f"BEGIN {action}; RETURN NULL; END"
+    execute(insurer, f"CREATE FUNCTION fault() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$")
+    execute(insurer, f"CREATE TRIGGER fault AFTER {LAST_WRITE[step]} EXECUTE FUNCTION fault()")
 
 
 def wait_for(insurer, query):
@@ -125,7 +124,8 @@ def test_postgresql_is_killed_and_a_copy_of_its_folder_is_a_backup(tmp_path):
             wait_until_blocked(insurer)
             postmaster = int((server / "data" / "postmaster.pid").read_text().split()[0])
             for pid in [postmaster, *insurer.query("SELECT pid FROM pg_stat_activity")["pid"]]:
-                os.kill(pid, signal.SIGKILL)
+                with suppress(ProcessLookupError):  # a backend may leave as soon as its parent is gone
+                    os.kill(pid, signal.SIGKILL)
             said = run.communicate()[1]
         assert (run.returncode, "Traceback" in said) == (1, False)
     with embedded_server(server) as url:
@@ -137,6 +137,13 @@ def test_postgresql_is_killed_and_a_copy_of_its_folder_is_a_backup(tmp_path):
     shutil.rmtree(server)
     with embedded_server(tmp_path / "backup") as url:
         assert_same_tables(published, Insurer(tmp_path, url).tables())
+
+
+def test_two_first_starts_of_a_project_at_once_both_work(tmp_path):
+    Project.create(tmp_path)
+    command = [sys.executable, "-m", "lossbook", "--project", tmp_path, "show"]
+    starts = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(2)]
+    assert all("reserves" in start.communicate()[0] for start in starts)
 
 
 def test_a_dump_restores_every_close_and_takes_the_next(insurer, new_database, tmp_path):
