@@ -1,0 +1,18 @@
+"""The close on one page."""
+
+from collections.abc import Iterator
+
+from lossbook.reports import summary
+from lossbook.reports.blocks import Findings
+from lossbook.reports.page import Block, Page, View
+from lossbook.reports.results import Results
+
+
+def build(close: Results, view: View) -> Iterator[Block]:
+    line = view.line_or_all()
+    yield from summary.headlines(close, line)
+    yield Findings("Needs attention", summary.attention(close, line), "Nothing needs attention.")
+    yield Findings("Skipped", summary.skipped(close, line), "Nothing was skipped.")
+
+
+PAGE = Page(title="Overview", group="", order=0, build=build)

@@ -1,0 +1,222 @@
+"""A chart as the JSON that Plotly's JavaScript draws."""
+
+import html
+import math
+from typing import Any
+
+from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Series, Values, Waterfall
+from lossbook.reports.formats import Unit, decimals_for, in_words, is_number, plain, written
+
+Json = dict[str, Any]
+
+# Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#1c2733")
+DASHES = ("solid", "dot", "dashdot")  # for a second and third round of the palette
+GREY, INK, GRID = "#a9b3bd", "#1c2733", "#e9edf1"
+ONE_HUE = [[0, "#f5f9fc"], [1, "#6fb0d8"]]
+TWO_HUES = [[0, "#6fb0d8"], [0.5, "#f7f8f9"], [1, "#eeb04a"]]
+MOST_WRITTEN_COLUMNS = 22
+CATEGORIES = ("text", "code")
+
+
+def figure(chart: Chart, currency: str) -> Json:
+    names = [each.name for each in chart.layers if isinstance(each, Series) and each.colour is None]
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    layout: Json = {
+        "xaxis": _axis(chart.x, currency) | {"showgrid": chart.y.unit in CATEGORIES, "showline": True},
+        "yaxis": _axis(chart.y, currency) | {"showgrid": chart.y.unit not in CATEGORIES},
+        "barmode": "relative" if chart.stacked else "group",
+        "height": 300,
+        "shapes": [],
+        "annotations": [],
+    }
+    traces: list[Json] = []
+    for layer in chart.layers:
+        if isinstance(layer, Mark):
+            _add_mark(layout, layer, chart)
+        elif isinstance(layer, HeatMap):
+            traces.append(_heat_map(layer, chart))
+            layout["xaxis"] |= {"type": "category", "showgrid": False, "showline": False, "ticks": ""}
+            layout["yaxis"] |= {"type": "category", "showgrid": False, "autorange": "reversed"}
+            layout["height"] = min(max(80 + 22 * len(layer.cells), 200), 720)
+        elif isinstance(layer, Waterfall):
+            traces.append(_waterfall(layer, chart))
+        else:
+            is_new = all(trace.get("name") != _text(layer.name) for trace in traces)
+            place = places[layer.name] if layer.colour is None else layer.colour
+            traces += _series(layer, chart, place, in_legend=bool(layer.name) and is_new)
+    if chart.y.unit in CATEGORIES:
+        layout["yaxis"]["autorange"] = "reversed"
+    for side, axis in (("x", chart.x), ("y", chart.y)):
+        _suit_to_values(layout[f"{side}axis"], axis, [each for trace in traces for each in trace[side]])
+    layout["showlegend"] = any(trace.get("showlegend") for trace in traces)
+    return {"data": traces, "layout": layout}
+
+
+def _text(value: Any) -> str:
+    """Plotly reads tags and entities in every label."""
+    return html.escape(str(value), quote=False)
+
+
+def _values(values: Values, unit: Unit) -> list[Any]:
+    found = [plain(value) for value in values]
+    if unit in CATEGORIES:
+        return [_text(in_words(value) if unit == "code" else value) for value in found]
+    return [_coordinate(value) for value in found]
+
+
+def _coordinate(value: Any) -> Any:
+    if is_number(value):
+        return float(f"{value:.12g}") if math.isfinite(value) else None
+    return None if value is None else _text(value)
+
+
+def _axis(axis: Axis, currency: str) -> Json:
+    title = f"{axis.title} ({currency})" if axis.unit == "money" else axis.title
+    spec: Json = {
+        "title": {"text": _text(title), "standoff": 8},
+        "automargin": True,
+        "gridcolor": GRID,
+        "linecolor": GREY,
+        "zerolinecolor": GREY,
+        "exponentformat": "B",
+        "separatethousands": axis.unit in ("money", "count"),
+    }
+    if axis.unit in CATEGORIES:
+        spec["type"] = "category"
+    if axis.log:
+        spec |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+    if axis.limits:
+        spec["range"] = [math.log10(limit) if axis.log else limit for limit in axis.limits]
+    if axis.unit == "percent":
+        spec["tickformat"] = ",.2~%"
+    return spec
+
+
+def _suit_to_values(spec: Json, axis: Axis, values: list[Any]) -> None:
+    numbers = [value for value in values if is_number(value)]
+    if not numbers:
+        return
+    places = decimals_for(numbers, axis.unit)
+    spec["hoverformat"] = f",.{places}%" if axis.unit == "percent" else f",.{places}f"
+    positive = [value for value in numbers if value > 0]
+    if axis.log and positive and max(positive) > 300 * min(positive):
+        spec["dtick"] = 1
+    if not axis.log and places == 0 and max(map(abs, numbers)) <= 6:
+        spec["dtick"] = 1  # no half years or half claims
+
+
+def _series(series: Series, chart: Chart, place: int | str, in_legend: bool) -> list[Json]:
+    colour = PALETTE[place % len(PALETTE)] if isinstance(place, int) else GREY
+    x, y = _values(series.x, chart.x.unit), _values(series.y, chart.y.unit)
+    is_sideways = chart.y.unit in CATEGORIES
+    trace: Json = {"x": x, "y": y, "name": _text(series.name), "legendgroup": _text(series.name)}
+    trace |= {"showlegend": in_legend, "marker": {"color": colour, "size": 6 if len(x) < 60 else 4}}
+    trace["hoverinfo"] = "x+y+text+name" if series.name else "x+y+text"
+    if series.labels is not None:
+        trace["hovertext"] = _values(series.labels, "text")
+    if isinstance(series, Bars):
+        trace |= {"type": "bar", "orientation": "h" if is_sideways else "v", "marker": {"color": colour}}
+    elif isinstance(series, Line):
+        dash = DASHES[place // len(PALETTE) % len(DASHES)] if isinstance(place, int) else "solid"
+        trace["mode"] = "lines+markers" if series.markers or len(x) == 1 else "lines"
+        trace["line"] = {"color": colour, "width": 1.2 if place == "grey" else 2}
+        trace["line"] |= {
+            "dash": "dash" if series.dashed else dash,
+            "shape": "hv" if series.steps else "linear",
+        }
+    else:
+        trace["mode"] = "markers"
+    if series.lower is None or series.upper is None:
+        return [trace]
+    lower, upper = _values(series.lower, "number"), _values(series.upper, "number")
+    if isinstance(series, Line):
+        return [*_band(trace, lower, upper, colour), trace]
+    centres = x if is_sideways else y
+    whiskers = {"array": _gaps(centres, upper), "arrayminus": _gaps(lower, centres)}
+    trace["error_x" if is_sideways else "error_y"] = whiskers | {"color": INK, "thickness": 1, "width": 3}
+    return [trace]
+
+
+def _gaps(starts: list[Any], ends: list[Any]) -> list[float | None]:
+    return [None if None in pair else pair[1] - pair[0] for pair in zip(starts, ends, strict=True)]
+
+
+def _band(line: Json, lower: list[Any], upper: list[Any], colour: str) -> list[Json]:
+    known = [point for point in zip(line["x"], lower, upper, strict=True) if None not in point]
+    edge = {"x": [point[0] for point in known], "mode": "lines", "hoverinfo": "skip", "showlegend": False}
+    edge |= {"legendgroup": line["legendgroup"], "line": {"width": 0, "shape": line["line"]["shape"]}}
+    return [
+        edge | {"y": [point[1] for point in known]},
+        edge | {"y": [point[2] for point in known], "fill": "tonexty", "fillcolor": f"{colour}26"},
+    ]
+
+
+def _add_mark(layout: Json, mark: Mark, chart: Chart) -> None:
+    along, across = ("x", "y") if mark.x is not None else ("y", "x")
+    value, axis = (plain(mark.x), chart.x) if mark.x is not None else (plain(mark.y), chart.y)
+    if value is None or not math.isfinite(value) or (axis.log and value <= 0):
+        return
+    rule = {f"{along}0": value, f"{along}1": value, f"{across}0": 0, f"{across}1": 1, f"{across}ref": "paper"}
+    layout["shapes"].append(rule | {"type": "line", "line": {"color": INK, "width": 1, "dash": "dot"}})
+    if mark.label:
+        # Plotly places a shape by its value, but an annotation by the logarithm.
+        label = {along: math.log10(value) if axis.log else value, across: 1, f"{across}ref": "paper"}
+        label |= {"text": _text(mark.label), "showarrow": False, "bgcolor": "#ffffffcc"}
+        if along == "x":
+            earlier = sum(each.get("yref") == "paper" for each in layout["annotations"])
+            label |= {"xanchor": "left", "yanchor": "top", "xshift": 2, "yshift": -15 * earlier}
+        else:
+            label |= {"xanchor": "right", "yanchor": "bottom"}
+        layout["annotations"].append(label)
+
+
+def _heat_map(heat_map: HeatMap, chart: Chart) -> Json:
+    cells = [_values(row, "number") for row in heat_map.cells.to_numpy()]
+    shades = cells
+    if heat_map.shades is not None:
+        shades = [_values(row, "number") for row in heat_map.shades.reindex_like(heat_map.cells).to_numpy()]
+    places = decimals_for([cell for row in cells for cell in row], heat_map.unit)
+    trace: Json = {
+        "type": "heatmap",
+        "x": _values(heat_map.cells.columns, "code" if chart.x.unit == "code" else "text"),
+        "y": _values(heat_map.cells.index, "code" if chart.y.unit == "code" else "text"),
+        "z": shades,
+        "text": [[written(cell, heat_map.unit, places) for cell in row] for row in cells],
+        "hovertemplate": "%{y}, %{x}: %{text}<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": ONE_HUE if heat_map.centre is None else TWO_HUES,
+        "showscale": False,
+        "xgap": 1,
+        "ygap": 1,
+    }
+    if heat_map.centre is not None:
+        distances = [abs(shade - heat_map.centre) for row in shades for shade in row if shade is not None]
+        reach = heat_map.reach or max(distances, default=0) or 1
+        trace |= {"zmin": heat_map.centre - reach, "zmax": heat_map.centre + reach}
+    if len(heat_map.cells.columns) <= MOST_WRITTEN_COLUMNS // (1 if chart.wide else 2):
+        widest = max((len(text) for row in trace["text"] for text in row), default=0)
+        is_tight = widest * len(heat_map.cells.columns) > (150 if chart.wide else 70)
+        trace |= {"texttemplate": "%{text}", "textfont": {"size": 9 if is_tight else 11, "color": INK}}
+    return trace
+
+
+def _waterfall(waterfall: Waterfall, chart: Chart) -> Json:
+    amounts = _values(waterfall.amounts, "number")
+    levels = {position % len(amounts) for position in waterfall.totals}
+    places = decimals_for(amounts, chart.y.unit)
+    return {
+        "type": "waterfall",
+        "x": _values(waterfall.labels, chart.x.unit),
+        "y": amounts,
+        "measure": ["absolute" if position in levels else "relative" for position in range(len(amounts))],
+        "text": [written(amount, chart.y.unit, places) for amount in amounts],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "x+text",
+        "showlegend": False,
+        "totals": {"marker": {"color": PALETTE[0]}},
+        "increasing": {"marker": {"color": PALETTE[1]}},
+        "decreasing": {"marker": {"color": PALETTE[4]}},
+        "connector": {"line": {"color": GREY, "width": 1}},
+    }

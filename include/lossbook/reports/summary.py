@@ -1,0 +1,75 @@
+"""A close in brief: its headline figures, and what needs a person's attention.
+
+The overview, the workbook and the terminal share these. Nothing here imports a web or chart package.
+"""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from lossbook.reports.blocks import Attention, Figure, to
+from lossbook.reports.formats import in_words, is_number, plain
+from lossbook.reports.page import about_line, pages
+from lossbook.reports.results import Results
+
+LARGE_MOVE = 0.10
+BY_URGENCY = ("quality", "placeholder", "large move", "hindsight", "warning", "fallback", "skip", "note")
+MOST_REASONS = 3  # for one subject; beyond that, one stands for them all
+
+
+def headlines(close: Results, line: str | None = None) -> list[Figure]:
+    """What each page offers, with its value at the previous close."""
+    figures = []
+    for name, page in pages().items():
+        if page.headlines is None or not page.has_results(close):
+            continue
+        before = {}
+        if close.previous and page.has_results(close.previous):
+            before = {each.label: plain(each.value) for each in page.headlines(close.previous, line)}
+        for figure in page.headlines(close, line):
+            previous = before.get(figure.label)
+            figures.append(
+                replace(
+                    figure,
+                    previous=previous if is_number(previous) else None,
+                    link=figure.link or to(name, line=line),
+                    is_placeholder=figure.is_placeholder or page.has_placeholders(close, line),
+                )
+            )
+    return figures
+
+
+def attention(close: Results, line: str | None = None) -> list[Attention]:
+    """Placeholders, hindsight, warnings, fallbacks and what the pages add, the most urgent first."""
+    remarks = about_line(close.remarks, line)
+    items = gathered(remarks[~remarks["kind"].isin(["skip", "note"])])
+    for page in pages().values():
+        if page.attention and page.has_results(close):
+            items += page.attention(close, line)
+    return sorted(items, key=lambda item: BY_URGENCY.index(item.kind))
+
+
+def skipped(close: Results, line: str | None = None) -> list[Attention]:
+    """What was not computed, and why."""
+    remarks = about_line(close.remarks, line)
+    return gathered(remarks[remarks["kind"] == "skip"])
+
+
+def gathered(remarks: pd.DataFrame) -> list[Attention]:
+    """Remarks as a short list: lines with the same remark share an item."""
+    items = []
+    for (kind, stage, subject), alike in remarks.groupby(["kind", "stage", "subject"]):
+        groups = [group for _, group in alike.groupby(alike["reason"].fillna(""))]
+        for group in groups if len(groups) <= MOST_REASONS else [alike]:
+            first = group.iloc[0]
+            text = first["reason"] if pd.notna(first["reason"]) else in_words(subject)
+            if group["reason"].nunique() > 1:
+                example = ", ".join(first[["line", "segment"]].dropna()) or "one"
+                text = f"{len(group):,} remarks on {subject.replace('_', ' ')}, such as for {example}: {text}"
+            elif len(segments := group["segment"].dropna().unique()):
+                named = segments[0] if len(segments) == 1 else f"{len(segments):,} segments"
+                text = f"{text} ({named})"
+            lines = tuple(group["line"].dropna().unique())
+            link = to("decisions", line=lines[0] if len(lines) == 1 else "", kind=kind)
+            items.append(Attention(kind, f"{in_words(stage)}: {text}", lines, link))
+    return sorted(items, key=lambda item: BY_URGENCY.index(item.kind))
