@@ -44,6 +44,9 @@ class Column:
     link_with: Sequence[str] = ()  # other columns whose values are chosen first
 
 
+Columns = Sequence[Column | str]
+
+
 def money(name: str, label: str = "") -> Column:
     return Column(name, label, "money")
 
@@ -67,7 +70,7 @@ class Table:
 
     title: str  # unique on its page
     rows: pd.DataFrame | Selection
-    columns: Sequence[Column | str] = ()  # none for all
+    columns: Columns = ()  # none for all
     note: str = ""
     total: Mapping[str, Any] | None = None  # a last row, by column
     page_size: int = 25

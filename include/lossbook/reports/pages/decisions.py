@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lossbook.reports.blocks import Figure, Table, code
+from lossbook.reports.blocks import Columns, Figure, Table, code
 from lossbook.reports.formats import in_words
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.results import Results
@@ -17,7 +17,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     counts = close.totals("decisions", ["kind"], line=lines).set_index("kind")["rows"]
     kinds = {each: f"{in_words(each)} ({count:,})" for each, count in counts.items()}
     kind = view.select("kind", {None: "All kinds"} | kinds)
-    where = [code("stage"), "line", "segment", code("subject")]
+    where: Columns = [code("stage"), "line", "segment", code("subject")]
     order = ["stage", "line", "segment", "subject"]
 
     if kind is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lossbook.reports.blocks import Column, Figure, Table, percent
+from lossbook.reports.blocks import Column, Columns, Figure, Table, percent
 from lossbook.reports.charts import Axis, Bars, Chart, Line
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.results import Results
@@ -64,7 +64,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     )
     if product is None and len(products) > 1:
         yield _products(close, line)
-    columns = [
+    columns: Columns = [
         "policy_year",
         "at_risk",
         "lapses",
