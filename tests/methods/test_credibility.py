@@ -4,7 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lossbook.methods.credibility import buhlmann_straub, credibility_factor, jewell, summarise
+from lossbook.methods.credibility import (
+    buhlmann_straub,
+    credibility_factor,
+    jewell,
+    smoothing_threshold,
+    summarise,
+)
 from lossbook.methods.errors import NoFit
 
 ESTIMATORS = ["iterative", "unbiased", "ohlsson"]
@@ -189,3 +195,12 @@ def test_bad_panels_are_refused():
         summarise(np.array([[np.nan]]), np.ones((1, 1)))
     with pytest.raises(NoFit, match="any weight"):
         buhlmann_straub(summarise(np.zeros((2, 2)), np.zeros((2, 2))))
+
+
+def test_smoothing_thresholds_of_thuillier_2021():
+    """The thesis prints 8,000 for 7,674, against its own rounding elsewhere."""
+    percentiles = [6563, 6422, 6463, 6892, 6788, 7674, 8197]
+
+    rounded = [smoothing_threshold(np.linspace(0, each / 0.95, 50), 0.95, step=500) for each in percentiles]
+
+    assert rounded == [6500, 6500, 6500, 7000, 7000, 7500, 8000]

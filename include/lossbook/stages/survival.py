@@ -105,4 +105,5 @@ STAGE = Stage(
     needs={"contracts with their start and end dates": ("contract_lives",)},
     writes=("survival_curves",),
     calibrates=True,
+    by_line=True,
 )
