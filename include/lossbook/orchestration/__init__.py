@@ -1,0 +1,1 @@
+"""Running closes under Airflow. No other package imports it."""

@@ -1,0 +1,66 @@
+"""Running the real DAGs with no scheduler, in a process that keeps Airflow's logs and globals to itself."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import IO, Any
+
+from lossbook.close.run import Progress
+from lossbook.errors import LossbookError
+from lossbook.orchestration.environment import airflow_environment
+from lossbook.project import Project
+
+
+@dataclass(frozen=True)
+class DagRunner:
+    requests: IO[str]
+    events: IO[str]
+    log_file: Path
+
+    def run(self, dag_id: str, valuation_date: date, progress: Progress) -> int:
+        """Run a DAG to its end, and return the id of the run that it published."""
+        with suppress(BrokenPipeError):  # reported below, as the events end
+            print(json.dumps([dag_id, valuation_date.isoformat()]), file=self.requests, flush=True)
+        errors = []
+        with ExitStack() as step:
+            step.enter_context(progress("start Airflow"))
+            for event in map(json.loads, self.events):
+                if "started" in event:
+                    step.close()
+                    step.enter_context(progress(event["started"]))
+                elif "error" in event:
+                    errors.append(event["error"])
+                elif event["state"] == "success":
+                    return event["run_id"]
+                else:
+                    break
+        raise LossbookError("\n".join([f"{dag_id} failed. Airflow's log is {self.log_file}.", *errors]))
+
+
+@contextmanager
+def dag_runner(project: Project, **environment: str) -> Iterator[DagRunner]:
+    """Start Airflow in the background, on a database that lasts as long as the block."""
+    log_file = project.private_folder / "dag-runs.log"
+    log_file.parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="lossbook-airflow-") as home, log_file.open("w") as log:
+        # Someone is waiting at a terminal, so a failure is shown at once.
+        environment = {"LOSSBOOK_RETRIES": "0", **environment}
+        process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", "lossbook.orchestration.dag_runner_process"],
+            env=airflow_environment(project, Path(home), {}) | environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+        )
+        try:
+            yield DagRunner(process.stdin, process.stdout, log_file)
+        finally:
+            process.kill()
+            process.communicate()
