@@ -24,6 +24,8 @@ LIABILITY = PlainLine(
         reserve_adequacy=0.95,
         reserve_noise=0.4,
     ),
+    volatility=0.2,
+    family="liability",
 )
 
 

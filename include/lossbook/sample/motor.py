@@ -24,6 +24,8 @@ DAMAGE = PlainLine(
         reserve_adequacy=1.05,
         reserve_noise=0.25,
     ),
+    volatility=0.1,
+    family="motor_damage",
 )
 
 BODILY_INJURY = PlainLine(
@@ -42,6 +44,8 @@ BODILY_INJURY = PlainLine(
         reserve_adequacy=0.85,
         reserve_noise=0.5,
     ),
+    volatility=0.18,
+    family="injury",
 )
 
 

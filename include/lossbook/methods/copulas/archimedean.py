@@ -174,7 +174,7 @@ class Clayton(OneParameter):
     @property
     def multivariate_tau(self) -> float:
         steps = self.theta * np.arange(self.dimension)
-        return tau_from_mean_score(np.prod((1 + steps) / (2 + steps)), self.dimension)
+        return tau_from_mean_score(float(np.prod((1 + steps) / (2 + steps))), self.dimension)
 
     @property
     def tails(self) -> tuple[float, float]:

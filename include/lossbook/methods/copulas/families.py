@@ -34,6 +34,11 @@ _FIXED: dict[str, Callable[[int], Copula]] = {
     "comonotone": Comonotone,
     "countermonotone": Countermonotone,
 }
+_ARCHIMEDEAN: dict[str, Callable[[float, int], Copula]] = {
+    "clayton": Clayton,
+    "frank": Frank,
+    "gumbel": Gumbel,
+}
 
 
 def make_copula(
@@ -57,7 +62,7 @@ def make_copula(
         return Independence(dimension)
     if family == "survival_clayton":
         return Survival(Clayton(parameter, dimension))
-    return {"clayton": Clayton, "frank": Frank, "gumbel": Gumbel}[family](parameter, dimension)
+    return _ARCHIMEDEAN[family](parameter, dimension)
 
 
 def parameter_bounds(family: Family, dimension: int) -> tuple[float, float]:
