@@ -5,6 +5,7 @@ is scanned once. Each count is then held to its limit by one expectation.
 """
 
 import os
+import threading
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,6 +15,9 @@ from lossbook.settings.project import Quality
 
 # A month's bookings can be low by chance, but rarely this far under the usual month.
 MAX_RECENT_SHORTFALL = 0.75
+
+# Great Expectations keeps its current context in a global.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -67,24 +71,12 @@ def _limits(input: str, quality: Quality) -> dict[str, dict[str, Any]]:
 
 def judge(measures: list[Measure], quality: Quality) -> list[Verdict]:
     """Hold each measure to its limit."""
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
     by_column = {f"{measure.input}:{measure.check_name}": measure for measure in measures}
     limits = {column: _limits(each.input, quality)[each.check_name] for column, each in by_column.items()}
-    expectations = [
-        gx.expectations.ExpectColumnMaxToBeBetween(column=column, **limits[column]) for column in limits
-    ]
-
     observed = pd.DataFrame({column: [each.observed] for column, each in by_column.items()}).dropna(axis=1)
-    asset = context.data_sources.add_pandas("gate").add_dataframe_asset("measures")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": observed})
-    results = batch.validate(gx.ExpectationSuite("gate", expectations)).results
+    with _ONE_AT_A_TIME:
+        results = _validate(observed, limits)
     statuses = {result.expectation_config.kwargs["column"]: _status(result) for result in results}
-
     return [
         Verdict(
             each.input,
@@ -98,6 +90,21 @@ def judge(measures: list[Measure], quality: Quality) -> list[Verdict]:
         )
         for column, each in by_column.items()
     ]
+
+
+def _validate(observed: pd.DataFrame, limits: dict[str, dict[str, Any]]) -> list[Any]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    expectations = [
+        gx.expectations.ExpectColumnMaxToBeBetween(column=column, **limits[column]) for column in limits
+    ]
+    asset = context.data_sources.add_pandas("gate").add_dataframe_asset("measures")
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": observed})
+    return batch.validate(gx.ExpectationSuite("gate", expectations)).results
 
 
 def _status(result: Any) -> Literal["passed", "failed", "error"]:

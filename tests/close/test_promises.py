@@ -1,0 +1,161 @@
+"""What a user can rely on, tested on every stage at once with the synthetic insurer."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lossbook.close.order import STAGE_NAMES, stage_named
+from lossbook.close.run import Close
+from lossbook.sample import synthetic_insurer
+from lossbook.stages import reserves
+from tests.support import assert_same_tables, store_triangle
+
+YEAR_END, MONTH_END = "2024-12-31", "2025-03-31"
+
+# The date from which a row is known; None for an input that has no history.
+KNOWN_FROM = {
+    "contracts": "start_date",
+    "premiums": "period_start",
+    "claims": "reported_on",
+    "claim_movements": "booked_on",
+    "claim_snapshots": "valued_on",
+    "indices": "date",
+    "control_totals": "valued_on",
+}
+LATER_EVENTS = {"contracts": "end_date", "claims": "closed_on"}
+LATER_OVERRIDE = """
+[[overrides]]
+line = "building"
+setting = "threshold"
+value = 77_777
+author = "reserving"
+reason = "decided later"
+valid_from = 2025-04-01
+"""
+
+
+def as_it_stood(name, rows, day):
+    rows = rows.copy()
+    if known_from := KNOWN_FROM[name]:
+        rows = rows[~(rows[known_from] > day)]
+    if event := LATER_EVENTS.get(name):
+        rows.loc[rows[event] > day, event] = pd.NaT
+    return rows
+
+
+def close_in_batches(insurer, kind, day):
+    close = Close.open(insurer.engine, insurer.project, kind, date.fromisoformat(day))
+    close.check()
+    for name in STAGE_NAMES:
+        with ThreadPoolExecutor() as pool:
+            for batch in [pool.submit(close.run_stage, name, each) for each in close.batches(name)]:
+                batch.result()
+    close.publish()
+
+
+@pytest.fixture(scope="module")
+def sample():
+    return synthetic_insurer(scale=0.05)
+
+
+@pytest.fixture(scope="module")
+def backfilled(new_insurer, sample):
+    """Two dates closed long afterwards, with all that has been booked and decided since."""
+    insurer = new_insurer()
+    insurer.configure(sample.settings + LATER_OVERRIDE)
+    for name, rows in sample.inputs.items():
+        insurer.store(name, rows)
+    insurer.close(YEAR_END)
+    insurer.close(MONTH_END, "monthly")
+    return insurer
+
+
+def test_a_close_depends_on_neither_later_data_nor_row_order_nor_batches(backfilled, sample, insurer):
+    insurer.configure("batches = 3\n" + sample.settings)
+    for kind, day in [("annual", YEAR_END), ("monthly", MONTH_END)]:
+        for name, rows in sample.inputs.items():
+            insurer.store(name, as_it_stood(name, rows, day).sample(frac=1, random_state=1))
+        close_in_batches(insurer, kind, day)
+        assert_same_tables(backfilled.tables(day), insurer.tables(day))
+
+
+def test_the_synthetic_insurer_exercises_every_stage(backfilled):
+    done = backfilled.query("SELECT step FROM lossbook.run_steps WHERE run_id = 1 AND outcome = 'done'")
+    assert set(done["step"]) == {"quality", *STAGE_NAMES}
+
+
+def test_a_monthly_close_reuses_the_annual_calibration_and_says_so(backfilled):
+    assert list(backfilled.table("runs")["calibration_run_id"]) == [1, 1]
+    annual, monthly = backfilled.tables(YEAR_END), backfilled.tables(MONTH_END)
+    for name in ("thresholds", "credibility_loads", "survival_curves"):
+        assert not annual[name].empty
+        pd.testing.assert_frame_equal(annual[name].iloc[:, 1:], monthly[name].iloc[:, 1:])
+    assert not annual["reserves"]["latest"].equals(monthly["reserves"]["latest"])
+
+
+def test_a_table_is_either_calibrated_yearly_or_written_by_every_close():
+    stages = [stage_named(name) for name in STAGE_NAMES]
+    reused = {table for stage in stages if stage.calibrates for table in stage.writes}
+    assert not reused & {table for stage in stages if not stage.calibrates for table in stage.writes}
+
+
+def test_an_override_is_on_record_beside_the_automatic_value(backfilled):
+    backfilled.close("2025-04-30", "annual", "--only", "thresholds")
+    decisions = backfilled.table("decisions", run=3).query("line == 'building' and subject == 'threshold'")
+    (decision,) = decisions.query("kind == 'override'").itertuples()
+    assert (decision.value_used, decision.author, decision.reason) == ("77777", "reserving", "decided later")
+    assert float(decision.automatic_value) not in (0, 77_777)
+    assert 77_777 in set(backfilled.table("thresholds", run=3)["threshold"])
+    assert set(backfilled.query("SELECT run_id FROM reporting.thresholds")["run_id"]) == {1, 2}
+
+
+def test_one_triangle_gives_reserves_and_the_other_stages_name_what_they_need(insurer):
+    store_triangle(insurer)
+    insurer.close(YEAR_END, "monthly")
+    assert (insurer.table("reserve_totals")["reserve"] > 0).all()
+    skips = insurer.table("decisions").query("kind == 'skip' and subject == 'inputs'").set_index("stage")
+    assert {"thresholds", "credibility", "survival"} <= set(skips.index)
+    assert "claims" in skips.loc["thresholds", "reason"]
+
+
+def test_closing_a_date_again_replaces_that_date_alone(insurer):
+    store_triangle(insurer)
+    for day in ("2023-12-31", YEAR_END):
+        insurer.close(day)
+    first, later = insurer.tables("2023-12-31"), insurer.tables(YEAR_END)
+    insurer.close("2023-12-31")
+    insurer.close("2023-12-31", "monthly")
+    assert_same_tables(first, insurer.tables("2023-12-31"))
+    assert_same_tables(later, insurer.tables(YEAR_END))
+    assert list(insurer.table("runs")["status"]) == ["superseded", "published", "published", "superseded"]
+
+
+def spoil(monkeypatch, change):
+    run = reserves.STAGE.run
+
+    def spoilt(context):
+        tables = run(context)
+        return tables | {"reserves": change(tables["reserves"])}
+
+    monkeypatch.setattr(reserves, "STAGE", replace(reserves.STAGE, run=spoilt))
+
+
+@pytest.mark.parametrize("column", ["latest", "ultimate", "reserve"])
+@pytest.mark.parametrize("error", [5.0, np.inf])
+def test_the_audit_keeps_wrong_figures_from_readers(insurer, monkeypatch, column, error):
+    store_triangle(insurer)
+    spoil(monkeypatch, lambda rows: rows.assign(**{column: rows[column] + error}))
+    assert "failed its audit" in insurer.close(YEAR_END, code=1).err
+    assert insurer.query("SELECT * FROM reporting.triangles").empty
+
+
+def test_a_bug_fails_the_run_and_is_not_a_skip(insurer, monkeypatch):
+    store_triangle(insurer)
+    spoil(monkeypatch, lambda rows: rows["no such column"])
+    with pytest.raises(KeyError):
+        insurer.close(YEAR_END)
+    assert list(insurer.table("runs")["status"]) == ["failed"]
