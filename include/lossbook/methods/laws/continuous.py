@@ -88,8 +88,11 @@ class Law:
             with np.errstate(divide="ignore"):
                 log_removed = self._hazard(self.lower) - self._hazard(self.upper)
                 hazard = np.maximum(-np.logaddexp(np.log(kept) - hazard, log_removed), 0)
-        plain = FAMILIES[self.family].at_hazard(hazard + self._hazard(self.lower), self.parameters)
-        return np.minimum(np.clip(self.shift + plain, self.lower, self.upper), self.cap)
+        if self.lower > -np.inf:
+            hazard = hazard + self._hazard(self.lower)
+        amounts = FAMILIES[self.family].at_hazard(hazard, self.parameters) + self.shift
+        highest = min(self.upper, self.cap)
+        return np.clip(amounts, self.lower, highest) if highest < np.inf or self.lower > -np.inf else amounts
 
     def quantile(self, probability: ArrayLike) -> np.ndarray:
         return self.at_hazard(-np.log1p(-np.asarray(probability, dtype=float)))

@@ -1,6 +1,7 @@
 """Poisson and negative binomial claim counts. Counts may be fractions, as projected or as-if ones are."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -47,9 +48,13 @@ class CountLaw:
         return stats.nbinom(self.size, self.size / (self.size + self.mean))
 
     def sample(self, random: np.random.Generator, size: int) -> np.ndarray:
-        if self.size == np.inf:
-            return random.poisson(self.mean, size)
-        return random.poisson(random.gamma(self.size, self.mean / self.size, size))
+        """Draw by inversion, which is quicker than NumPy's samplers and keeps two laws' years in step."""
+        return np.searchsorted(self._cdf, random.random(size), side="right")
+
+    @cached_property
+    def _cdf(self) -> np.ndarray:
+        distribution = self.distribution
+        return distribution.cdf(np.arange(distribution.isf(1e-15) + 1 if self.mean else 1))
 
     def none_among(self, share: ArrayLike) -> np.ndarray:
         """The chance that no claim is of a kind that has this share: the generating function at 1 - share."""

@@ -1,0 +1,64 @@
+"""Where simulated losses come from: a count and a severity law, or any function that draws years."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lossbook.methods.laws.counts import CountLaw
+
+
+@dataclass(frozen=True)
+class Losses:
+    """The losses of a block of years, listed year after year."""
+
+    counts: np.ndarray  # of losses in each year
+    amounts: np.ndarray  # one per loss, or losses by parts (entities, sectors), whose sum is ceded
+    # Further arguments of `treaties.cession.cede`, such as `attritional`, `index_factor` or `sum_insured`.
+    traits: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`draw(block, years)` is called from several threads, and must depend on its arguments alone."""
+
+    draw: Callable[[int, int], Losses]
+    losses_per_year: float  # on average; it sets the length of a block, and so which numbers are drawn
+
+
+class Severity(Protocol):
+    def sample(self, random: np.random.Generator, size: int) -> np.ndarray: ...
+
+
+def collective(
+    count: CountLaw, severity: Severity, streams: Callable[[int], np.random.Generator], **traits: float
+) -> Source:
+    """The collective model: independent amounts, independent of their number. `streams` is by block."""
+
+    def draw(block: int, years: int) -> Losses:
+        random = streams(block)
+        counts = count.sample(random, years)
+        return Losses(counts, severity.sample(random, int(counts.sum())), traits)
+
+    return Source(draw, count.mean)
+
+
+def side_by_side(sources: Sequence[Source]) -> Source:
+    """Plain sources as the parts of one portfolio, so that their losses erode the same annual terms."""
+
+    def draw(block: int, years: int) -> Losses:
+        parts = [source.draw(block, years) for source in sources]
+        if any(part.traits or part.amounts.ndim != 1 for part in parts):
+            raise ValueError("only sources with no traits or parts go side by side; draw these in one source")
+        year = np.concatenate([np.repeat(np.arange(years), part.counts) for part in parts])
+        column = np.repeat(np.arange(len(parts)), [len(part.amounts) for part in parts])
+        order = np.argsort(year, kind="stable")
+        amounts = np.zeros((len(order), len(parts)))
+        amounts[np.arange(len(order)), column[order]] = np.concatenate([part.amounts for part in parts])[
+            order
+        ]
+        return Losses(np.bincount(year, minlength=years), amounts)
+
+    return Source(draw, sum(source.losses_per_year for source in sources))

@@ -1,0 +1,118 @@
+"""Rows of the tables that several stages write: `risk_measures`, `exceedance_curves` and `law_fits`."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lossbook.methods.goodness_of_fit import Criteria
+from lossbook.methods.laws.counts import CountFit
+from lossbook.methods.laws.fitting import LawFit
+from lossbook.methods.laws.selection import Comparison
+from lossbook.methods.risk_measures import MIN_TAIL_YEARS, risk_measures, var_rank
+
+Basis = Literal["gross", "net", "net_with_reinstatements"]
+RETURN_PERIODS = (2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 250, 500, 1000, 2000, 5000, 10_000)
+_MEASURES = (
+    "level",
+    "mean",
+    "mean_std_error",
+    "standard_deviation",
+    "value_at_risk",
+    "lower",
+    "upper",
+    "tail_value_at_risk",
+    "tail_std_error",
+)
+
+
+def risk_measure_rows(
+    losses: np.ndarray,
+    levels: ArrayLike,
+    *,
+    model: str,
+    scenario: str,
+    scope: str,
+    basis: Basis,
+    is_selected: bool,
+) -> pd.DataFrame:
+    """A row of `risk_measures` for each level, from simulated yearly losses. `model` is the stage's name."""
+    measures = risk_measures(losses, np.unique(levels))
+    rows = pd.DataFrame({name: [getattr(each, name) for each in measures] for name in _MEASURES})
+    key = {"model": model, "scenario": scenario, "scope": scope, "basis": basis}
+    return rows.assign(**key, simulations=len(losses), is_selected=is_selected)
+
+
+def exceedance_rows(
+    losses: np.ndarray,
+    curve: Literal["aggregate", "occurrence"],
+    *,
+    stage: str,
+    scenario: str,
+    scope: str,
+    basis: Basis,
+    is_selected: bool,
+) -> pd.DataFrame:
+    """Rows of `exceedance_curves` from yearly totals or maxima, as far out as the years support."""
+    years = len(losses)
+    periods = [each for each in RETURN_PERIODS if years - var_rank(1 - 1 / each, years) >= MIN_TAIL_YEARS]
+    measures = risk_measures(losses, [1 - 1 / each for each in periods])
+    rows = pd.DataFrame(
+        [(each.value_at_risk, each.lower, each.upper) for each in measures],
+        columns=["amount", "lower", "upper"],
+        dtype=float,
+    )
+    key = {"stage": stage, "scenario": scenario, "scope": scope, "basis": basis, "curve": curve}
+    return rows.assign(**key, return_period=np.array(periods, dtype=float), is_selected=is_selected)
+
+
+def law_fit_rows(
+    comparison: Comparison, selected: LawFit | None, *, stage: str, scope: str, variable: str
+) -> pd.DataFrame:
+    """A row of `law_fits` for each candidate. `selected` is the fit in use, which may not be the best."""
+    rows = []
+    for fit in comparison.fits:
+        law = fit.law
+        bounds = {"lower": law.lower, "upper": law.upper, "cap": law.cap}
+        parameters = law.named_parameters | ({"shift": law.shift} if law.shift else {}) | bounds
+        row = _fit_row(fit, law, parameters) | fit.distances
+        for test, p_value in fit.p_values.items():
+            row["p_value" if test == "anderson_darling" else f"{test}_p_value"] = p_value
+        rows.append(row | {"method": fit.candidate.estimator, "is_selected": fit is selected})
+    for candidate, reason in comparison.failures.items():
+        row = {"family": candidate.family, "method": candidate.estimator, "reason": reason}
+        rows.append(row | {"observations": comparison.best.observations, "is_selected": False})
+    return _fit_table(rows, stage=stage, scope=scope, variable=variable)
+
+
+def count_fit_rows(
+    fits: Sequence[CountFit], selected: CountFit | None, *, stage: str, scope: str, variable: str = "count"
+) -> pd.DataFrame:
+    """A row of `law_fits` for each count law."""
+    rows = []
+    for fit in fits:
+        row = _fit_row(fit, fit.law, {"mean": fit.law.mean, "size": fit.law.size})
+        rows.append(row | {"method": fit.estimator, "p_value": fit.p_value, "is_selected": fit is selected})
+    return _fit_table(rows, stage=stage, scope=scope, variable=variable)
+
+
+def _fit_row(fit: Criteria, law: Any, parameters: dict[str, float]) -> dict[str, Any]:
+    finite = {name: float(value) for name, value in parameters.items() if np.isfinite(value)}
+    return {
+        "family": law.family,
+        "observations": fit.observations,
+        "parameters": json.dumps(finite),
+        "mean": law.mean,
+        "standard_deviation": np.sqrt(law.variance),
+        "log_likelihood": fit.log_likelihood,
+        "aic": fit.aic,
+        "bic": fit.bic,
+    }
+
+
+def _fit_table(rows: list[dict[str, Any]], **key: str) -> pd.DataFrame:
+    # The audit takes an infinite number for a fault, and a heavy tail's mean is none.
+    return pd.DataFrame(rows).replace([np.inf, -np.inf], np.nan).assign(**key)
