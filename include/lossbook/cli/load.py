@@ -54,7 +54,7 @@ def load(
         bool | None, _option("--incremental/--cumulative", None, "Triangles: what the amounts are.")
     ] = None,
     is_loss_run: Annotated[
-        bool, _option("--loss-run", None, "Triangles: sum rows of claims by origin and valuation.")
+        bool, _option("--loss-run", None, "Claims or triangles: a row is a claim at one valuation.")
     ] = False,
 ) -> None:
     """Load a file as an input. A file that is refused changes nothing."""
@@ -63,7 +63,7 @@ def load(
     from lossbook.inputs.files.options import AGE_UNITS, Conventions, Options, TriangleLayout
     from lossbook.inputs.files.reader import Reader
     from lossbook.project import Project
-    from lossbook.warehouse.load import store
+    from lossbook.warehouse.load import store, times_loaded
 
     settings = Project.open(context.obj).settings
     if name in settings.sources:
@@ -78,6 +78,11 @@ def load(
     reader = Reader(file, wanted, Options(conventions, columns, constants, sheet, encoding, layout))
     with opened(context) as (_, engine):
         stored = store(engine, wanted, reader.blocks(), file.name, append)
+        if append and times_loaded(engine, wanted, file.name, stored) > 1:
+            reader.notes.append(
+                "Warning: a file of this name and length was loaded before. If it is the same one, "
+                f"its rows now count twice: load {name} again from the start."
+            )
     _report(reader, stored, append)
 
 
@@ -95,8 +100,9 @@ def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
 
 def _report(reader: "Reader", stored: int, append: bool) -> None:
     from lossbook.cli.terminal import result
+    from lossbook.inputs.files.account import account
 
     verb = "Added" if append else "Loaded"
     result(f"{verb} {stored:,} rows of {reader.input.name} from {reader.path.name} ({reader.grid.form}).")
-    for line in reader.account():
+    for line in account(reader):
         result(f"  {line}", style="yellow" if line.startswith("Warning") else "")

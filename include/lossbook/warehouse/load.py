@@ -28,3 +28,11 @@ def store(
         )
         connection.execute(text(f"ANALYZE {table}"))
     return row_count
+
+
+def times_loaded(engine: Engine, input: Input, file_name: str, row_count: int) -> int:
+    """How many of the loads that make up an input had this name and length."""
+    query = "SELECT count(*) FROM lossbook.loads WHERE (input, file_name, row_count) = (:input, :file, :rows)"
+    with engine.connect() as connection:
+        named = {"input": input.name, "file": file_name, "rows": row_count}
+        return connection.execute(text(query), named).scalar_one()

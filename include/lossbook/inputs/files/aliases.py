@@ -73,4 +73,4 @@ def aliases(input: Input, field: str) -> list[str]:
     """Those that the input declares itself, then those common to the inputs."""
     lists = (_EVERYWHERE.get(field), _BY_INPUT.get(input.name, {}).get(field))
     common = [alias for names in lists if names for alias in names.split(", ")]
-    return [*getattr(input, "aliases", {}).get(field, ()), *common]
+    return [*input.aliases.get(field, ()), *common]

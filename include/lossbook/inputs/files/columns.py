@@ -5,9 +5,12 @@ import pyarrow.compute as pc
 
 from lossbook.inputs.files.cells import NUMBER_CELL, BadValue, refuse_any
 from lossbook.inputs.files.dates import Dates
-from lossbook.inputs.files.numbers import Numbers
+from lossbook.inputs.files.numbers import Numbers, means_currency, other_currency
 from lossbook.inputs.files.options import Conventions
 from lossbook.inputs.model import Kind
+
+# What programs write for a missing code. Kept as text, it would make one event of unrelated claims.
+_NO_CODE = ("-", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "None", "\\N")
 
 
 def arrow_type(kind: Kind) -> pa.DataType:
@@ -24,8 +27,8 @@ def convert(values: pa.Array | pa.ChunkedArray, kind: Kind, conventions: Convent
 class Converter:
     """Converts the blocks of one column, holding all of them to one convention."""
 
-    def __init__(self, kind: Kind, conventions: Conventions) -> None:
-        self.kind = kind
+    def __init__(self, kind: Kind, conventions: Conventions, field: str = "") -> None:
+        self.kind, self.field, self.currency = kind, field, conventions.currency
         self.parser: Dates | Numbers
         if kind.is_date:
             self.parser = Dates(kind, conventions.periods.year_end_month, conventions.dates)
@@ -41,12 +44,28 @@ class Converter:
         if values.null_count == len(values):
             return pa.nulls(len(values), arrow_type(self.kind))
         if self.kind is Kind.TEXT:
-            return _trimmed(_as_text(values))
+            return self._text(_trimmed(_as_text(values)))
         if not self.kind.is_date:
             return self._numbers(values)
         if pa.types.is_date(values.type) or pa.types.is_timestamp(values.type):
             return pc.cast(values, pa.date32(), safe=False)  # the day in the timestamp's own zone
         return self.parser.read(_as_text(values))
+
+    def _text(self, text: pa.Array) -> pa.Array:
+        if self.field != "currency" and not self.field.endswith("_id"):
+            return text  # a line may well be called NA
+        text = pc.if_else(pc.is_in(text, pa.array(_NO_CODE)), None, text)
+        if self.field == "currency":
+            for sign in pc.unique(text).drop_null().to_pylist():
+                if not means_currency(sign, self.currency):
+                    raise BadValue(pc.index(text, sign).as_py(), other_currency(self.currency))
+            return pc.if_else(pc.is_valid(text), self.currency, None)
+        if pc.any(pc.match_substring(text, "+")).as_py():
+            refuse_any(
+                pc.match_substring_regex(text, r"^\d([.,]\d+)?[eE]\+\d\d$"),
+                "is an identifier that a spreadsheet has rounded. Export it as text.",
+            )
+        return text
 
     def _numbers(self, values: pa.Array) -> pa.Array:
         if pa.types.is_float64(values.type) or pa.types.is_integer(values.type):

@@ -12,7 +12,6 @@ from lossbook.inputs.model import Kind
 
 # The styles that `--dates` can name, in groups of those that can be taken for each other.
 _RIVALS = (("dmy", "mdy", "ymd"), ("months", "years"), ("excel", "sas"))
-STYLES = tuple(style for rivals in _RIVALS for style in rivals)
 
 _MONTH_NAMES = (
     "january janvier", "february fevrier", "march mars", "april avril", "may mai", "june juin",
@@ -138,6 +137,7 @@ class Dates:
     def __init__(self, kind: Kind, year_end_month: int, style: str | None) -> None:
         self.kind = kind
         self.year_end_month = year_end_month
+        self.is_declared = style is not None
         self.known: dict[str, Readings] = {}
         self.ruled_out: dict[str, str] = {}  # style: by what
         for rivals in _RIVALS:
@@ -157,6 +157,8 @@ class Dates:
             pass  # not all ISO dates: read them one by one
         distinct = self._distinct(text)
         self._learn(distinct)
+        if not self.is_declared:
+            self._refuse_half_converted(distinct)
         days: list[date | None] = []
         doubt = None
         for number, readings in enumerate(distinct.readings):
@@ -186,6 +188,21 @@ class Dates:
             if self._possible(readings):
                 for style in (style for style, span in readings.items() if span is None):
                     self.ruled_out.setdefault(style, f"{text.removeprefix(NUMBER_CELL)!r} in the same column")
+
+    def _refuse_half_converted(self, distinct: _Distinct) -> None:
+        """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest."""
+        as_text = [readings for readings in self.known.values() if "dmy" in readings]
+        if not as_text or any(readings["dmy"] and readings["mdy"] for readings in as_text):
+            return
+        converted = [span[0] for readings in self.known.values() if (span := readings.get(""))]
+        swappable = [day for day in converted if day.day != day.month]
+        numbers = [number for number, readings in enumerate(distinct.readings) if "dmy" in readings]
+        if numbers and len(swappable) > 1 and all(day.day <= 12 for day in converted):
+            raise BadValue(
+                pc.index(distinct.indices, numbers[0]).as_py(),
+                "is left as text among dates whose day is never over 12, so a spreadsheet may have swapped "
+                "their days and months. Export it again or, if they are right, add --dates dmy or mdy.",
+            )
 
     def _possible(self, readings: Readings) -> dict[str, Span]:
         return {style: span for style, span in readings.items() if span and style not in self.ruled_out}

@@ -77,7 +77,7 @@ def _encoding(path: Path) -> str:
         for encoding, high_bytes in (("utf-16-le", chunk[1:200:2]), ("utf-16-be", chunk[:200:2])):
             if len(high_bytes) > high_bytes.count(0) > len(high_bytes) / 2 or set(high_bytes) == {0}:
                 return encoding
-        has_utf8 = has_other = False
+        has_utf8 = has_other = is_foreign = False
         decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
         while chunk:
             _check_text(chunk.count(0) > 0, file.tell())
@@ -87,10 +87,17 @@ def _encoding(path: Path) -> str:
             text = decoder.decode(chunk, final=not following)
             if not text.isascii():
                 has_other = has_other or re.search("[\udc80-\udcff]", text) is not None
+                runs = re.findall(rb"[\x80-\xff]{4,}", chunk) if has_other else []
+                # Western words seldom hold two accents in a row; those of other scripts hold nothing else.
+                is_foreign = is_foreign or any(len(set(run)) > 2 for run in runs)
                 has_utf8 = has_utf8 or re.search("[\u00c0-\u00ff€]", text) is not None
             chunk = following
     if has_utf8 and has_other:
         raise UsageError("it mixes UTF-8 with another encoding. Save it again as UTF-8, or give --encoding.")
+    if is_foreign:
+        raise UsageError(
+            "it is in neither UTF-8 nor Windows-1252. Name its encoding, as in --encoding cp1251."
+        )
     return "cp1252" if has_other else "utf-8"
 
 

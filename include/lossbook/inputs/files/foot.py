@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.inputs.files.cells import BLANKS, is_empty, plain, unaccented
+from lossbook.inputs.files.cells import BLANKS, is_text, plain, unaccented
 
 _FOOT_ROWS = 20
 _TOTAL = re.compile(r"\W*(grand |overall )?(totals?|totaux|sum|somme|ensemble)\b.*")
@@ -56,6 +56,9 @@ class Foot:
             return any(_BARE_TOTAL.fullmatch(unaccented(cell)) for cell in row.values()) and not any(
                 re.search(r"\d", row.get(column, "")) for column in self.dates
             )
+        named = self.dates + self.labels
+        if named and row.keys().isdisjoint(named) and not row.keys().isdisjoint(self.figures):
+            return True  # sums with no label
         new = {column: unaccented(cell) for column, cell in row.items() if cell != above.get(column)}
         # "Total" is also a client, and "Total loss" a cause: a row with a date needs a plainer label.
         if self.dates and not any(re.match(r"\d|\w+\W*\d", row.get(column, "")) for column in self.dates):
@@ -77,9 +80,11 @@ def _cells(row: dict[str, Any]) -> dict[str, str]:
 
 
 def _without_empty_rows(block: pa.Table) -> pa.Table:
+    """A row of dashes, such as the rule under a header, counts as empty."""
     empty = pa.scalar(True)
     for column in block.columns[:-2]:
-        empty = pc.and_(empty, is_empty(column))
+        is_rule = pc.match_substring_regex(column, r"^[-=\s\pZ]*$") if is_text(column) else False
+        empty = pc.and_(empty, pc.or_kleene(pc.is_null(column), is_rule))
         if not pc.any(empty).as_py():
             return block
     return block.filter(pc.invert(empty))

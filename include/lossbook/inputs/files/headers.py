@@ -39,7 +39,7 @@ class Headers:
             if options.columns.get(field) and field in options.constants:
                 raise UsageError(f"{field} has both a --map and a --set. Keep one.")
         self.names = {field: aliases(wanted, field) for field in wanted.fields}
-        if options.triangle.is_loss_run:
+        if options.triangle.is_loss_run and "origin" in self.names:
             self.names["origin"] += aliases(wanted, "occurred_on")
         self.keys = {field: self._keys(*names) for field, names in self.names.items()}
         self.known = self._keys(*wanted.fields, *options.columns.values()).union(*self.keys.values())
@@ -111,6 +111,17 @@ class Headers:
                 problems.append(f"no column gives {' or '.join(group)}. {advice}")
         if problems:
             raise UsageError("\nAlso, ".join(problems))
+
+    def near_misses(self, given: set[str], unused: list[str]) -> list[str]:
+        """A warning for each field that is left empty while an unused header looks like it."""
+        warnings = []
+        for field in self.input.fields:
+            if field not in given and field not in self.options.columns:
+                likeness, nearest = _nearest([field, *self.names[field]], unused)
+                if likeness > 0.85:
+                    option = map_option(field, nearest)
+                    warnings.append(f"Warning: {field} is empty. If {nearest!r} gives it, add {option}")
+        return warnings
 
     def _advice(self, field: str, names: list[str], headers: list[str]) -> str:
         likeness, nearest = _nearest(names, headers)

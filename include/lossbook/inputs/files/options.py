@@ -21,7 +21,7 @@ class Conventions:
     currency: str = "EUR"
     periods: Periods = field(default_factory=Periods)
     decimal: str | None = None  # "." or ","
-    dates: str | None = None  # one of `dates.STYLES`
+    dates: str | None = None  # a style that `--dates` can name
 
 
 @dataclass(frozen=True)

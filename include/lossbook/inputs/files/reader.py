@@ -16,8 +16,9 @@ from lossbook.inputs.files.columns import Converter, convert
 from lossbook.inputs.files.foot import Foot, agrees
 from lossbook.inputs.files.formats import naming, open_grid
 from lossbook.inputs.files.headers import Headers, ages_across
-from lossbook.inputs.files.numbers import means_currency, other_currency
+from lossbook.inputs.files.loss_runs import latest_rows, with_valuations
 from lossbook.inputs.files.options import MAX_CELL_LENGTH, Options, TriangleLayout
+from lossbook.inputs.files.triangles import arrange
 from lossbook.inputs.model import Input, Kind
 
 
@@ -25,14 +26,16 @@ class Reader:
     """Opening checks the header. `row_count`, `sums` and `notes` are complete once `blocks` is exhausted."""
 
     def __init__(self, path: Path, wanted: Input, options: Options) -> None:
-        if wanted.name != "triangles" and options.triangle != TriangleLayout():
-            raise UsageError(f"The options that lay out a triangle do not apply to {wanted.name}.")
+        if wanted.name == "claims" and options.triangle == TriangleLayout(is_loss_run=True):
+            wanted = with_valuations(wanted)
+        elif wanted.name != "triangles" and options.triangle != TriangleLayout():
+            raise UsageError(f"The options for triangles and loss runs do not apply to {wanted.name}.")
         self.path, self.input, self.options = path, wanted, options
         self.row_count = 0
         self.sums: dict[str, float] = {}
         self.notes: list[str] = []
         self._column_sums: dict[int, list[float]] = defaultdict(list)
-        headers = Headers(wanted, options)
+        self.headers = headers = Headers(wanted, options)
         self.constants = {field: self._constant(field, text) for field, text in options.constants.items()}
         with naming(path):
             self.grid = open_grid(path, options, headers.find)
@@ -45,7 +48,7 @@ class Reader:
         if self.ages:
             self._sources[str(options.triangle.values)] = list(self.ages)
         self._converters = {
-            field: Converter(self._kind(field), options.conventions) for field in self._sources
+            field: Converter(self._kind(field), options.conventions, field) for field in self._sources
         }
 
     @property
@@ -57,26 +60,12 @@ class Reader:
         """Tables whose columns are fields of the input. A fault anywhere raises before the last is given."""
         with naming(self.path):
             blocks = self._converted_blocks()
-            if self.input.name != "triangles":
+            if self.input.name == "triangles":
+                yield arrange(blocks, self._layout(), self.options.conventions, self.notes)
+            elif self.options.triangle.is_loss_run:
+                yield latest_rows(blocks, self.notes)
+            else:
                 yield from blocks
-                return
-            from lossbook.inputs.files.triangles import arrange  # pandas is slow to import
-
-            yield arrange(blocks, self._layout(), self.options.conventions, self.notes)
-
-    def account(self) -> list[str]:
-        """What was read and how, for the user to check against their file."""
-        lines = [f"Title: {title[:200]}" for title in self.grid.titles]
-        for field, position in self.columns.items():
-            header = self.grid.header[position]
-            if header != field:
-                lines.append(f"{field} is the column {header or position + 1!r}.")
-        lines += [f"{field} is {value} in every row." for field, value in self.constants.items()]
-        if self.ignored:
-            lines.append(f"Not used: {', '.join(name[:40] for name in self.ignored)}.")
-        lines += self.notes
-        sums = "".join(f"; {field} sums to {total:z,.2f}" for field, total in self.sums.items())
-        return [*lines, f"Read {self.row_count:,} rows{sums}."]
 
     def _kind(self, field: str) -> Kind:
         is_numbered = field == "origin" and self.options.triangle.first_origin is not None
@@ -84,9 +73,7 @@ class Reader:
 
     def _constant(self, field: str, text: str) -> pa.Scalar:
         try:
-            value = self._checked(
-                field, convert(pa.array([text]), self._kind(field), self.options.conventions)
-            )
+            value = Converter(self._kind(field), self.options.conventions, field).read(pa.array([text]))
         except BadValue as error:
             raise UsageError(f"--set {field}: {text!r} {error}") from None
         if value.null_count:
@@ -197,7 +184,7 @@ class Reader:
         cells = block[str(position)]
         try:
             try:
-                return self._checked(field, converter.read(cells))
+                return converter.read(cells)
             except Ambiguous:
                 for other in self.grid.blocks():
                     for source in self._sources[field]:
@@ -212,21 +199,6 @@ class Reader:
             raise UsageError(
                 f"row {block['row'][error.position]}, column {name!r}: {value[:80]!r} {problem}"
             ) from None
-
-    def _checked(self, field: str, values: pa.Array) -> pa.Array:
-        if field.endswith("_id") and pc.any(pc.match_substring(values, "+")).as_py():
-            position = first_true(pc.match_substring_regex(values, r"^\d([.,]\d+)?[eE]\+\d\d$"))
-            if position is not None:
-                raise BadValue(
-                    position, "is an identifier that a spreadsheet has rounded. Export it as text."
-                )
-        if field != "currency":
-            return values
-        currency = self.options.conventions.currency
-        for sign in pc.unique(values).drop_null().to_pylist():
-            if not means_currency(sign, currency):
-                raise BadValue(pc.index(values, sign).as_py(), other_currency(currency))
-        return pc.if_else(pc.is_valid(values), currency, None)
 
     def _check_total(self, total: pa.Table) -> None:
         row = total["row"][0]

@@ -9,6 +9,7 @@ import pyarrow as pa
 from lossbook.errors import UsageError
 from lossbook.inputs.files.cells import BadValue
 from lossbook.inputs.files.columns import arrow_type, convert
+from lossbook.inputs.files.loss_runs import sum_by_origin
 from lossbook.inputs.files.options import AGE_UNITS, Conventions, TriangleLayout
 from lossbook.inputs.model import INPUTS, Kind
 from lossbook.methods.periods import Periods, first_day, last_day, month_of
@@ -25,7 +26,7 @@ def arrange(
     """The cells of the input `triangles`. What was decided on the way is added to `notes`."""
     frames = (block.to_pandas(date_as_object=False) for block in blocks)
     if layout.is_loss_run:
-        cells = _sum_loss_run(frames, conventions.periods, notes)
+        cells = sum_by_origin(frames, conventions.periods, notes)
     else:
         cells = pd.concat(frames, ignore_index=True)
         if layout.first_origin is not None:
@@ -34,26 +35,6 @@ def arrange(
         _accumulate(cells, layout.is_incremental, notes)
     fields = [field for field in _FIELDS if field in cells]
     return pa.table({field: pa.array(cells[field]).cast(arrow_type(_FIELDS[field])) for field in fields})
-
-
-def _sum_loss_run(frames: Iterable[pd.DataFrame], periods: Periods, notes: list[str]) -> pd.DataFrame:
-    key = [*_ORIGIN, "valued_on"]
-    parts = []
-    for claims in frames:
-        if "valued_on" not in claims or "premium" in claims:
-            raise UsageError("a loss run needs valued_on, and cannot give premium. Correct the --map.")
-        is_dated = claims["origin"].notna()
-        claims.loc[is_dated, "origin"] = first_day(periods.start(month_of(claims["origin"][is_dated])))
-        amounts = [measure for measure in MEASURES if measure in claims]
-        parts.append(claims.assign(rows=1).groupby(key, dropna=False)[[*amounts, "rows"]].sum(min_count=1))
-    cells = pd.concat(parts).groupby(key, dropna=False).sum(min_count=1).reset_index()
-    notes.append(f"Summed the claims into {len(cells):,} cells, by origin period and valuation date.")
-    if dropped := -int(cells.groupby(_ORIGIN)["rows"].diff().clip(upper=0).sum()):
-        notes.append(
-            f"Warning: at least {dropped:,} claims drop out of a later valuation, and their amounts with "
-            "them. Load the file as claim_snapshots to carry them forward."
-        )
-    return cells
 
 
 def _date_origins(numbers: pd.Series, first_origin: str, conventions: Conventions) -> pd.Series:
@@ -170,8 +151,11 @@ def _check_no_gap(cells: pd.DataFrame, measure: str) -> None:
         return
     cells = cells.assign(age=month_of(cells["valued_on"]) - month_of(cells["origin"]) + 1)
     elapsed = cells.groupby(_ORIGIN)["age"].diff()
-    step = elapsed[elapsed > 0].min() if (elapsed > 0).any() else cells["age"].min()
-    if not (gaps := cells[elapsed.fillna(cells["age"]) > step]).empty:
+    # The step to the latest date may be a part year, so the earlier ones set the rhythm where there are any.
+    earlier = elapsed[(elapsed > 0) & (cells["valued_on"] < cells["valued_on"].max())]
+    elapsed = elapsed.fillna(cells["age"])
+    step = earlier.min() if len(earlier) else elapsed[elapsed > 0].min()
+    if not (gaps := cells[elapsed > min(step, 12)]).empty:
         gap = gaps.iloc[0]
         raise UsageError(
             f"origin {gap['origin']:%Y-%m-%d} of {gap['line']} lacks an increment of {measure} "
