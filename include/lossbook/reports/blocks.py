@@ -110,4 +110,3 @@ class Findings:
     title: str
     items: Sequence[Attention]
     when_empty: str = "Nothing."
-    wide: bool = True

@@ -16,6 +16,7 @@ Unit = Literal["auto", "money", "count", "percent", "ratio", "number", "text", "
 _PROPER_NAMES = {
     "bornhuetter ferguson": "Bornhuetter-Ferguson",
     "buhlmann straub": "Bühlmann-Straub",
+    "buhlmann": "Bühlmann",
     "kaplan meier": "Kaplan-Meier",
     "cape cod": "Cape Cod",
     "as if": "as-if",
@@ -77,13 +78,13 @@ def written(value: Any, unit: Unit = "auto", decimals: int | None = None) -> str
 
 
 def headline(value: Any, unit: Unit, currency: str) -> str:
-    """A figure on its own: EUR 12.3m."""
+    """A figure on its own: EUR 12.3M."""
     value = plain(value)
     if value is None:
         return "n/a"
     if unit != "money" or not is_number(value):
         return written(value, unit)
-    for size, suffix in ((1e9, "bn"), (1e6, "m")):
+    for size, suffix in ((1e9, "B"), (1e6, "M")):
         if abs(value) >= size * 0.99995:
             return f"{currency} {value / size:,.{2 if abs(value) < 10 * size else 1}f}{suffix}"
     return f"{currency} {written(value, unit)}"
@@ -103,6 +104,10 @@ def change(value: Any, previous: Any, unit: Unit) -> str:
 
 def long_date(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def some_of(names: Iterable[str], shown: int = 4) -> str:

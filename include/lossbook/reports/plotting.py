@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from typing import Any
 
 from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Series, Values, Waterfall
@@ -38,6 +39,7 @@ def figure(chart: Chart, currency: str) -> Json:
             traces.append(_heat_map(layer, chart))
             layout["xaxis"] |= {"type": "category", "showgrid": False, "showline": False, "ticks": ""}
             layout["yaxis"] |= {"type": "category", "showgrid": False, "autorange": "reversed"}
+            layout["yaxis"] |= {"ticks": "", "showline": False}
             layout["height"] = min(max(80 + 22 * len(layer.cells), 200), 720)
         elif isinstance(layer, Waterfall):
             traces.append(_waterfall(layer, chart))
@@ -49,6 +51,9 @@ def figure(chart: Chart, currency: str) -> Json:
         layout["yaxis"]["autorange"] = "reversed"
     for side, axis in (("x", chart.x), ("y", chart.y)):
         _suit_to_values(layout[f"{side}axis"], axis, [each for trace in traces for each in trace[side]])
+    if chart.y.unit not in CATEGORIES:
+        layout["xaxis"]["zeroline"] = False
+    _space_categories(layout, traces, chart)
     layout["showlegend"] = any(trace.get("showlegend") for trace in traces)
     return {"data": traces, "layout": layout}
 
@@ -66,16 +71,20 @@ def _values(values: Values, unit: Unit) -> list[Any]:
 
 
 def _coordinate(value: Any) -> Any:
+    """Numbers are rounded beyond what any label shows, which halves the size of a page."""
     if is_number(value):
-        return float(f"{value:.12g}") if math.isfinite(value) else None
+        if not math.isfinite(value):
+            return None
+        return round(value) if abs(value) >= 1e6 else float(f"{value:.7g}")
     return None if value is None else _text(value)
 
 
 def _axis(axis: Axis, currency: str) -> Json:
     title = f"{axis.title} ({currency})" if axis.unit == "money" else axis.title
     spec: Json = {
-        "title": {"text": _text(title), "standoff": 8},
+        "title": {"text": _text(title), "standoff": 8, "font": {"size": 12}},
         "automargin": True,
+        "ticklabelstandoff": 4,
         "gridcolor": GRID,
         "linecolor": GREY,
         "zerolinecolor": GREY,
@@ -85,7 +94,7 @@ def _axis(axis: Axis, currency: str) -> Json:
     if axis.unit in CATEGORIES:
         spec["type"] = "category"
     if axis.log:
-        spec |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+        spec["type"] = "log"
     if axis.limits:
         spec["range"] = [math.log10(limit) if axis.log else limit for limit in axis.limits]
     if axis.unit == "percent":
@@ -99,11 +108,40 @@ def _suit_to_values(spec: Json, axis: Axis, values: list[Any]) -> None:
         return
     places = decimals_for(numbers, axis.unit)
     spec["hoverformat"] = f",.{places}%" if axis.unit == "percent" else f",.{places}f"
-    positive = [value for value in numbers if value > 0]
-    if axis.log and positive and max(positive) > 300 * min(positive):
-        spec["dtick"] = 1
-    if not axis.log and places == 0 and max(map(abs, numbers)) <= 6:
+    if axis.log:
+        spec |= _log_ticks([value for value in numbers if value > 0], axis.unit)
+    elif places == 0 and axis.unit != "percent" and max(map(abs, numbers)) <= 6:
         spec["dtick"] = 1  # no half years or half claims
+
+
+def _log_ticks(values: list[float], unit: Unit) -> Json:
+    """At 1, 2 and 5, or at powers of ten. Plotly's own ticks serve a narrow span."""
+    if not values or max(values) < 6 * min(values):
+        return {"minorloglabels": "complete"}
+    low, high = math.floor(math.log10(min(values))), math.ceil(math.log10(max(values)))
+    steps = (1,) if max(values) > 500 * min(values) else (1, 2, 5)
+    ticks = [step * 10.0**power for power in range(low - 1, high + 2) for step in steps]
+    return {"tickvals": ticks, "ticktext": [_tick(tick, unit) for tick in ticks]}
+
+
+def _tick(value: float, unit: Unit) -> str:
+    if unit == "percent":
+        return f"{100 * value:g}%"
+    size, suffix = next((each for each in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if value >= each[0]), (1, ""))
+    return f"{value / size:g}{suffix}"
+
+
+def _space_categories(layout: Json, traces: list[Json], chart: Chart) -> None:
+    """Keep a few bars from filling the chart, and a long run of periods from turning on its side."""
+    side = "y" if chart.y.unit in CATEGORIES else "x"
+    count = len({value for trace in traces for value in trace[side]})
+    layout["bargap"] = max(0.25, 1 - count / 7)
+    if side == "y" and all(trace.get("type") != "heatmap" for trace in traces):
+        layout["height"] = min(max(layout["height"], 80 + 18 * count), 720)
+    labels = {value for trace in traces for value in trace["x"]}
+    if chart.x.unit in CATEGORIES and labels and all(re.fullmatch(r"\d{4}(-\d\d)?", each) for each in labels):
+        fitting = (130 if chart.wide else 65) // (max(map(len, labels)) + 1)
+        layout["xaxis"] |= {"tickangle": 0, "dtick": math.ceil(len(labels) / fitting)}
 
 
 def _series(series: Series, chart: Chart, place: int | str, in_legend: bool) -> list[Json]:
@@ -172,10 +210,9 @@ def _add_mark(layout: Json, mark: Mark, chart: Chart) -> None:
 
 
 def _heat_map(heat_map: HeatMap, chart: Chart) -> Json:
-    cells = [_values(row, "number") for row in heat_map.cells.to_numpy()]
-    shades = cells
-    if heat_map.shades is not None:
-        shades = [_values(row, "number") for row in heat_map.shades.reindex_like(heat_map.cells).to_numpy()]
+    cells = heat_map.cells.to_numpy(float).tolist()
+    shaded = heat_map.cells if heat_map.shades is None else heat_map.shades.reindex_like(heat_map.cells)
+    shades = [_values(row, "number") for row in shaded.to_numpy(float)]
     places = decimals_for([cell for row in cells for cell in row], heat_map.unit)
     trace: Json = {
         "type": "heatmap",

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from lossbook.reports.blocks import Attention, Figure, to
-from lossbook.reports.formats import in_words, is_number, plain
+from lossbook.reports.formats import headline, in_words, is_number, plain
 from lossbook.reports.page import about_line, pages
 from lossbook.reports.results import Results
 
@@ -40,13 +40,23 @@ def headlines(close: Results, line: str | None = None) -> list[Figure]:
 
 
 def attention(close: Results, line: str | None = None) -> list[Attention]:
-    """Placeholders, hindsight, warnings, fallbacks and what the pages add, the most urgent first."""
+    """Placeholders, large moves, hindsight, warnings, fallbacks and what pages add, most urgent first."""
     remarks = about_line(close.remarks, line)
     items = gathered(remarks[~remarks["kind"].isin(["skip", "note"])])
+    lines = (line,) if line else ()
+    items += filter(None, (_large_move(figure, close.currency, lines) for figure in headlines(close, line)))
     for page in pages().values():
         if page.attention and page.has_results(close):
             items += page.attention(close, line)
     return sorted(items, key=lambda item: BY_URGENCY.index(item.kind))
+
+
+def _large_move(figure: Figure, currency: str, lines: tuple[str, ...]) -> Attention | None:
+    value, previous = plain(figure.value), figure.previous
+    if previous is None or not is_number(value) or abs(value - previous) <= LARGE_MOVE * abs(previous):
+        return None
+    before, now = (headline(each, figure.unit, currency) for each in (previous, value))
+    return Attention("large move", f"{figure.label} went from {before} to {now}.", lines, figure.link)
 
 
 def skipped(close: Results, line: str | None = None) -> list[Attention]:

@@ -48,7 +48,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     lapse_rate = 1 - curve["retention"]
     yield Chart(
         "Lapse rate",
-        "The extrapolated rates should carry on from the last observed ones without a jump.",
+        "Look for the years in which contracts leave most. A late step is the allowance for frailty.",
         POLICY_YEAR,
         Axis("Share that leaves in the year", "percent"),
         [

@@ -5,12 +5,17 @@ from collections.abc import Iterator
 from lossbook.reports import summary
 from lossbook.reports.blocks import Findings
 from lossbook.reports.page import Block, Page, View
+from lossbook.reports.pages._reserving import by_line_chart, by_origin_chart, selected_totals
 from lossbook.reports.results import Results
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
     line = view.line_or_all()
     yield from summary.headlines(close, line)
+    totals = selected_totals(close, line)
+    if len(totals):
+        yield by_line_chart(close, totals)
+        yield by_origin_chart(close, line)
     yield Findings("Needs attention", summary.attention(close, line), "Nothing needs attention.")
     yield Findings("Skipped", summary.skipped(close, line), "Nothing was skipped.")
 

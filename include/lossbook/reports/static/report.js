@@ -9,8 +9,8 @@ const views = index && new Map(Object.entries(JSON.parse(index.textContent)));
 async function drawCharts() {
   delete main.dataset.ready;
   const font = { family: getComputedStyle(main).fontFamily, size: 11.5, color: "#465361" };
-  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
-  const look = { font, legend, margin: { l: 10, r: 12, t: 14, b: 10 }, hovermode: "closest", bargap: 0.25 };
+  const legend = { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", traceorder: "normal" };
+  const look = { font, legend, margin: { l: 10, r: 24, t: 14, b: 10 }, modebar: { orientation: "v" } };
   const config = { responsive: true, displaylogo: false, modeBarButtons: [["resetScale2d", "toImage"]] };
   const drawn = [...main.querySelectorAll(".chart")].map((chart) => {
     const { data, layout } = JSON.parse(chart.firstElementChild.textContent);
