@@ -49,6 +49,22 @@ def test_a_fault_after_rows_were_copied_leaves_the_earlier_data_whole(insurer, m
     assert list(insurer.query("SELECT row_count FROM lossbook.loads")["row_count"]) == [3]
 
 
+def test_an_appended_triangle_joins_the_cells_of_its_line_but_never_replaces_one(new_insurer):
+    insurer = new_insurer()
+
+    def add(values, text):
+        (path := insurer.folder / "triangle.csv").write_text(f"origin,12,24\n{text}")
+        insurer.command("load", "triangles", path, "--set", "line=a", "--values", values, "--append")
+        query = "SELECT concat_ws(' ', paid, incurred) AS cell FROM source.triangles ORDER BY 1"
+        cells = list(insurer.query(query)["cell"])
+        assert insurer.query("SELECT sum(row_count) FROM lossbook.loads").iloc[0, 0] == len(cells)
+        return cells
+
+    add("paid", "2022,1,2\n2023,3")
+    assert add("incurred", "2022,4,5\n2023,6") == ["1 4", "2 5", "3 6"]
+    assert add("paid", "2022,7,8") == ["1 4", "2 5", "3 6", "7", "8"]
+
+
 def test_options_settle_what_the_file_does_not(insurer):
     text = "line;occurred_on;paid\nfire;03/04/2023;1.234"
     assert "--dates" in load(insurer, text, code=2).err
@@ -60,6 +76,7 @@ def test_options_settle_what_the_file_does_not(insurer):
     ("arguments", "message"),
     [
         (("claim", "x.csv"), "Did you mean 'claims'"),
+        (("claims", "--append"), "No file is named"),
         (("claims", "nowhere.csv"), "no such file"),
         (("claims", "x.csv", "--map", "paid"), "no equals sign"),
         (("claims", "x.csv", "--set", "line=a", "--set", "line=b"), "names line twice"),
@@ -68,6 +85,12 @@ def test_options_settle_what_the_file_does_not(insurer):
 )
 def test_a_wrong_call_is_explained(insurer, arguments, message):
     assert message in insurer.command("load", *arguments, code=2).err
+
+
+def test_without_a_file_it_lists_the_fields(insurer):
+    said = insurer.command("load", "claims").out
+    assert "date survenance" in " ".join(said.split())
+    assert "needs occurred_on; line or contract_id." in said
 
 
 def test_an_input_that_has_a_source_takes_no_file(new_insurer):

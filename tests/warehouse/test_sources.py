@@ -4,6 +4,7 @@ import os
 import sqlite3
 from contextlib import closing
 from datetime import date
+from pathlib import Path
 
 import pytest
 from sqlalchemy import text
@@ -16,20 +17,7 @@ from lossbook.warehouse.connection import postgres_engine
 from lossbook.warehouse.sql import cursor
 
 PASSWORD = "only-for-this-test"
-DWH = """
-CREATE SCHEMA dwh;
-CREATE TABLE dwh."Sinistre" (
-    num numeric(12, 2), "Branche" char(8), survenance integer, declaration timestamp, "100% :note" text
-);
-INSERT INTO dwh."Sinistre" VALUES
-    (7, 'NA', 20230105, '2023-01-09 17:30', 'a,"b"'), (8, 'fire', 20240229, '2024-03-31 23:59', '');
-CREATE TABLE dwh.mouvement (num bigint, jour varchar(30), regle real, provision text);
-INSERT INTO dwh.mouvement VALUES
-    (7, '2023-02-01', 12345.67, '1 000,50'), (8, '2024-03-31T00:00:00', 0, NULL), (8, '2024-04-01', 5, '-');
-CREATE SEQUENCE dwh.calls;
-CREATE FUNCTION dwh.wipe() RETURNS text SECURITY DEFINER LANGUAGE sql
-    AS $$ DELETE FROM dwh.mouvement; SELECT 'fire' $$;
-"""
+DWH = Path(__file__).with_name("source_postgres.sql").read_text()
 CLAIMS = """table = "dwh.Sinistre"
 columns = { claim_id = "num", line = "branche", occurred_on = "survenance", reported_on = "declaration", \
 cause = "100% :note" }
@@ -67,21 +55,13 @@ def insurer(new_insurer):
     insurer = new_insurer()
     execute(insurer.engine, DWH)
     with closing(sqlite3.connect(insurer.folder / "book #1.db")) as book:
-        book.executescript("""
-            PRAGMA journal_mode = wal;
-            CREATE TABLE Sinistre (num, Branche, survenance, declaration, "100% :note");
-            INSERT INTO Sinistre VALUES (7.0, 'NA', 20230105, '2023-01-09 17:30:00', 'a,"b"'),
-                ('8', ' fire', '2024-02-29', '2024-03-31 23:59', '');
-            CREATE TABLE mouvement (num, jour, regle, provision);
-            INSERT INTO mouvement VALUES (7, '2023-02-01', 12345.67, '1 000,50'),
-                (8, '2024-03-31T00:00:00', 0, NULL), (8, '2024-04-01', '5', '-');
-        """)
+        book.executescript(Path(__file__).with_name("source_sqlite.sql").read_text())
     return insurer
 
 
 @pytest.fixture(autouse=True)
 def environment(dwh, monkeypatch):
-    url = dwh.url.set(username="source_reader", password=PASSWORD)
+    url = dwh.url.set(username="source_reader", password=PASSWORD, query={})
     monkeypatch.setenv("DWH", url.render_as_string(hide_password=False))
     monkeypatch.setattr(sources, "RETRY_PAUSES", (0, 0))
 
@@ -141,6 +121,14 @@ def test_the_last_day_is_in_whatever_its_type(insurer, place):
         sql = f"SELECT 'cpi' AS name, {day} AS date, 0.1::float8 AS value"
         configure(insurer, place, sql, indices=QUERY)
         assert staged(insurer, "SELECT date, value FROM indices") == [["2024-03-31,0.1"]], day
+
+
+@pytest.mark.parametrize(("zone", "day"), [("UTC", "2024-03-30"), ("Europe/Paris", "2024-03-31")])
+def test_the_url_sets_the_time_zone_of_a_day(insurer, zone, day):
+    url = f'url = "{os.environ["DWH"]}?options=-c%20timezone%3D{zone}"\n'
+    sql = "SELECT 'cpi' AS name, timestamptz '2024-03-30 23:00Z' AS date, 1 AS value"
+    configure(insurer, url, sql, indices=QUERY)
+    assert staged(insurer, "SELECT date FROM indices") == [[day]]
 
 
 @everywhere

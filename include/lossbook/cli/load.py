@@ -7,7 +7,7 @@ import typer
 
 from lossbook.cli.options import opened
 from lossbook.errors import UsageError
-from lossbook.inputs.model import INPUTS, input_named
+from lossbook.inputs.model import INPUTS, Input, input_named
 
 if TYPE_CHECKING:
     from lossbook.inputs.files.reader import Reader
@@ -20,7 +20,12 @@ def _option(name: str, metavar: str | None, help: str) -> Any:
 def load(
     context: typer.Context,
     name: Annotated[str, typer.Argument(metavar="INPUT", help=f"One of {', '.join(INPUTS)}.")],
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or TSV, gzipped or not; xlsx; Parquet.")],
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="FILE", help="CSV, TSV, xlsx or Parquet. Without it, list the input's fields."
+        ),
+    ] = None,
     maps: Annotated[
         list[str] | None, _option("--map", "FIELD=COLUMN", "A field's column. FIELD= leaves the field out.")
     ] = None,
@@ -59,6 +64,11 @@ def load(
 ) -> None:
     """Load a file as an input. A file that is refused changes nothing."""
     wanted = input_named(name)
+    if file is None:
+        if maps or sets or append:
+            raise UsageError(f"No file is named. Put it after the input: lossbook load {name} FILE.")
+        _describe(wanted)
+        return
     columns, constants = _pairs("--map", maps), _pairs("--set", sets)
     from lossbook.inputs.files.options import AGE_UNITS, Conventions, Options, TriangleLayout
     from lossbook.inputs.files.reader import Reader
@@ -84,6 +94,18 @@ def load(
                 f"its rows now count twice: load {name} again from the start."
             )
     _report(reader, stored, append)
+
+
+def _describe(input: Input) -> None:
+    from lossbook.cli.terminal import print_table, result
+    from lossbook.inputs.files.aliases import aliases
+
+    rows = [
+        (field, "date" if kind.is_date else kind.name.lower(), ", ".join(aliases(input, field)))
+        for field, kind in input.fields.items()
+    ]
+    print_table(("field", "holds", "also recognised as"), rows)
+    result(f"A file of {input.name} needs {'; '.join(' or '.join(group) for group in input.needs)}.")
 
 
 def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:

@@ -71,6 +71,12 @@ def test_the_account_gives_the_mapping_the_sums_and_what_deserves_a_look(read):
     ]
 
 
+@pytest.mark.parametrize("other", ["DÉGÂTS", "degats", "dégâts.", "de\u0301gâts"])
+def test_lines_that_look_alike_are_pointed_out(read, other):
+    read(CLEAN.replace("fire", other))
+    assert "are separate lines" in read.said
+
+
 def test_an_input_brings_its_own_usual_headers(read):
     own = replace(INPUTS["claims"], aliases={"occurred_on": ("Schadentag",)})
     assert read(CLEAN.replace("occurred_on", "SCHADENTAG"), own) == EXPECTED

@@ -1,6 +1,7 @@
 """Tells the user what was read from a file and how, so that they can check it."""
 
 import re
+from collections import defaultdict
 
 from lossbook.inputs.files.cells import unaccented
 from lossbook.inputs.files.reader import Reader
@@ -21,7 +22,7 @@ def account(reader: Reader) -> list[str]:
     if reader.ignored:
         lines.append(f"Not used: {', '.join(name[:40] for name in reader.ignored)}.")
     lines += reader.headers.near_misses({*reader.columns, *reader.constants}, reader.ignored)
-    lines += reader.notes
+    lines += _lookalikes(reader.lines) + reader.notes
     amounts = [header[position] for field, position in reader.columns.items() if field in reader.sums]
     for label in (*reader.grid.titles, *amounts):
         if _OTHER_UNIT.search(unaccented(label)):
@@ -29,3 +30,15 @@ def account(reader: Reader) -> list[str]:
             lines.append(f"Warning: {label[:80]!r} suggests another unit. Amounts were read as {currency}.")
     sums = "".join(f"; {field} sums to {total:z,.2f}" for field, total in reader.sums.items())
     return [*lines, f"Read {reader.row_count:,} rows{sums}."]
+
+
+def _lookalikes(names: set[str]) -> list[str]:
+    """A warning for lines that differ only in case, accents or spacing: each would be reserved on its own."""
+    spellings = defaultdict(list)
+    for name in sorted(names):
+        spellings[tuple(re.findall(r"[^\W_]+", unaccented(name)))].append(name)
+    return [
+        f"Warning: {' and '.join(map(repr, alike))} are separate lines. If they are one, spell it one way."
+        for alike in spellings.values()
+        if len(alike) > 1
+    ]

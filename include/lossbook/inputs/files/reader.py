@@ -23,7 +23,7 @@ from lossbook.inputs.model import Input, Kind
 
 
 class Reader:
-    """Opening checks the header. `row_count`, `sums` and `notes` are complete once `blocks` is exhausted."""
+    """Opening checks the header. `row_count`, `sums`, `lines` and `notes` are complete after `blocks`."""
 
     def __init__(self, path: Path, wanted: Input, options: Options) -> None:
         if wanted.name == "claims" and options.triangle == TriangleLayout(is_loss_run=True):
@@ -33,6 +33,7 @@ class Reader:
         self.path, self.input, self.options = path, wanted, options
         self.row_count = 0
         self.sums: dict[str, float] = {}
+        self.lines: set[str] = set()
         self.notes: list[str] = []
         self._column_sums: dict[int, list[float]] = defaultdict(list)
         self.headers = headers = Headers(wanted, options)
@@ -135,6 +136,8 @@ class Reader:
             self._check_cells(block)
             self.row_count += block.num_rows
             fields = {field: self._read(field, block) for field in self._sources}
+            for values in fields.get("line", ()):
+                self.lines.update(pc.unique(values).drop_null().to_pylist())
             for field in self._summed():
                 for position, values in zip(self._sources[field], fields[field], strict=True):
                     self._column_sums[position].append(pc.sum(values, min_count=0).as_py())
