@@ -60,7 +60,7 @@ def diagnose(descending: np.ndarray, min_rank: int, max_rank: int) -> Diagnostic
     }
     amse = estimators.hill_amse(descending, ranks)
     # Against an exponential tail the shape has a standard error of 1 / root k.
-    halfway = min(np.searchsorted(ranks, max_rank // 2), len(ranks) - 1)
+    halfway = min(int(np.searchsorted(ranks, max_rank // 2)), len(ranks) - 1)
     is_heavy_tailed = bool(shapes[halfway] * np.sqrt(ranks[halfway]) > 1.96)
 
     passes = change_points(descending[: ranks[-1] + 1], min_rank)

@@ -41,8 +41,9 @@ def log_survival(excesses: np.ndarray, shape: ArrayLike, scale: ArrayLike) -> np
 def excess_at(hazard: ArrayLike, shape: float | np.ndarray, scale: float | np.ndarray) -> np.ndarray:
     """The excess that is exceeded with probability exp(-hazard)."""
     hazard = np.asarray(hazard)
-    if np.ndim(shape) == 0 and abs(shape) > 1e-100:  # the same, and several times faster to simulate
-        return scale / shape * np.expm1(shape * hazard)
+    if not isinstance(shape, np.ndarray) and abs(shape) > 1e-100:  # the same, but faster to simulate
+        growth = np.asarray(shape * hazard)
+        return np.expm1(growth, out=growth) * (scale / shape)
     return scale * hazard * exprel(shape * hazard)
 
 
