@@ -1,6 +1,7 @@
 import tracemalloc
 from dataclasses import fields
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,14 +11,14 @@ from scipy import stats
 
 from lossbook.methods.compound.exact import Grid, Moments, by_fft, by_panjer
 from lossbook.methods.compound.simulation import simulate
-from lossbook.methods.compound.sources import Losses, Source, collective, side_by_side
+from lossbook.methods.compound.sources import Losses, Source, above, collective, side_by_side
 from lossbook.methods.errors import NoFit
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
 from lossbook.methods.risk_measures import risk_measures
 from lossbook.methods.streams import random_stream
 from lossbook.methods.treaties.cession import cede
-from lossbook.methods.treaties.terms import Cover, Programme
+from lossbook.methods.treaties.terms import BadTerms, Cover, Programme
 
 DANISH = Law("gpd", (0.5, 7), shift=10)
 DANISH_LAYER = Programme((Cover("layer", retention=20, limit=30, annual_deductible=10, annual_limit=90),))
@@ -197,6 +198,28 @@ def test_a_faulty_source_is_an_error(counts, amounts):
         simulate(Source(lambda block, years: Losses(np.array(counts), np.array(amounts)), 1), 1)
 
 
+def test_a_surplus_needs_sums_insured():
+    surplus = Programme((Cover("surplus", "surplus", retention=100, limit=900),))
+
+    years = simulate(source(CountLaw(3), sum_insured=400.0), 100, surplus)
+
+    assert years.net == pytest.approx(years.gross / 4)
+    with pytest.raises(BadTerms, match="sum insured"):
+        simulate(source(CountLaw(3)), 100, surplus)
+
+
+@pytest.mark.parametrize("count", [CountLaw(10), CountLaw(10, size=2)])
+@pytest.mark.parametrize("severity", [DANISH, DANISH.capped(40), DANISH.capped(15)])
+def test_the_claims_above_the_retention_give_a_layer_the_same_law(count, severity):
+    whole = by_fft(count, Grid.of_layer(severity, 20, 30, 30), 200)
+
+    fewer, larger = above(20, count, severity)
+
+    assert by_fft(fewer, Grid.of_layer(larger, 20, 30, 30), 200).masses == pytest.approx(
+        whole.masses, abs=1e-9
+    )
+
+
 def test_no_claims_are_years_of_no_loss():
     years = simulate(source(CountLaw(0)), 20_000, DANISH_LAYER)
 
@@ -212,4 +235,13 @@ def test_memory_does_not_grow_with_the_claims_drawn():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
 
-    assert peak < 12e6
+    assert peak < 16e6
+
+
+def test_the_manuals_example_runs():
+    page = (Path(__file__).parents[3] / "docs/methods/laws-and-simulation.md").read_text(encoding="utf-8")
+    names = {}
+
+    exec(page.split("```python")[1].split("```")[0], names)
+
+    assert 0 < names["net"].capital < names["net"].value_at_risk < np.quantile(names["years"].gross, 0.995)

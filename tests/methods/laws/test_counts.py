@@ -70,6 +70,13 @@ def test_a_published_occurrence_curve():
     assert amounts == pytest.approx([5_612_959, 13_215_574, 58_331_473, 81_312_448], rel=1e-6)
 
 
+@pytest.mark.parametrize("law", [CountLaw(1e-3), CountLaw(10), CountLaw(5000), CountLaw(40, size=0.3)])
+def test_draws_are_the_quantiles_of_their_uniforms(law):
+    expected = law.distribution.ppf(np.random.default_rng(1).random(5000))
+
+    assert np.array_equal(law.sample(np.random.default_rng(1), 5000), expected)
+
+
 @given(st.floats(0.1, 30), st.sampled_from([0.5, 20, np.inf]), st.floats(0.001, 0.2))
 def test_the_generating_function_and_return_periods_follow_from_the_probabilities(mean, size, share):
     law, counts = CountLaw(mean, size), np.arange(3000)

@@ -9,33 +9,52 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from lossbook.methods.compound.kernel import run_years
 from lossbook.methods.compound.sources import Losses, Source
-from lossbook.methods.treaties.cession import cede
-from lossbook.methods.treaties.terms import Programme
+from lossbook.methods.treaties import kernel
+from lossbook.methods.treaties.cession import loss_traits
+from lossbook.methods.treaties.terms import BadTerms, Programme
 
 # A block of this many losses stays in the processor's cache, and makes Python's share of the work small.
-_LOSSES_PER_BLOCK = 80_000
-_MAX_BLOCK_YEARS = 8_000
-_BY_COVER = ("before_annual_terms", "ceded", "premium", "reinstatement_premium", "is_pierced", "is_exhausted")
+_LOSSES_PER_BLOCK = 160_000
+_MAX_BLOCK_YEARS = 20_000
 
 
 @dataclass(frozen=True)
 class Years:
-    """One row for each simulated year. Columns are the source's parts, or `programme.covers`."""
+    """One row for each simulated year. Columns are the source's parts, or the programme's covers."""
 
     counts: np.ndarray
     gross: np.ndarray  # with any attritional total
     largest: np.ndarray  # the year's largest loss, gross; zero in a year with none
     gross_by_part: np.ndarray
     largest_by_part: np.ndarray
-    before_annual_terms: np.ndarray  # this and the rest are as in `treaties.cession.Cession`
-    ceded: np.ndarray
-    premium: np.ndarray
-    reinstatement_premium: np.ndarray
-    is_pierced: np.ndarray
-    is_exhausted: np.ndarray
+    outcome: np.ndarray  # years by covers by the treaty engine's columns, which are named below
+
+    @property
+    def before_annual_terms(self) -> np.ndarray:
+        return self.outcome[..., kernel.BEFORE_ANNUAL_TERMS]
+
+    @property
+    def ceded(self) -> np.ndarray:
+        return self.outcome[..., kernel.CEDED]
+
+    @property
+    def premium(self) -> np.ndarray:
+        return self.outcome[..., kernel.PREMIUM]
+
+    @property
+    def reinstatement_premium(self) -> np.ndarray:
+        return self.outcome[..., kernel.REINSTATEMENT_PREMIUM]
+
+    @property
+    def is_pierced(self) -> np.ndarray:
+        return self.outcome[..., kernel.IS_PIERCED] > 0
+
+    @property
+    def is_exhausted(self) -> np.ndarray:
+        return self.outcome[..., kernel.IS_EXHAUSTED] > 0
 
     @property
     def net(self) -> np.ndarray:
@@ -53,76 +72,64 @@ def simulate(
     """Draw and cede so many years. The same source and years give the same losses under any programme."""
     if years < 1:
         raise ValueError(f"a simulation needs at least one year, and was asked for {years}")
+    programme = programme or Programme()
+    terms = kernel.pack(programme)
     length = int(np.clip(_LOSSES_PER_BLOCK / max(source.losses_per_year, 1), 1, _MAX_BLOCK_YEARS))
 
-    def run(block: int) -> dict[str, np.ndarray]:
-        block_years = min(length, years - block * length)
-        return _summarise(source.draw(block, block_years), block_years, programme or Programme())
+    first = source.draw(0, min(length, years))
+    parts = first.amounts.shape[1] if first.amounts.ndim == 2 else 0
+    counts, gross, largest = np.empty(years, np.int64), np.empty(years), np.empty(years)
+    gross_by_part, largest_by_part = np.zeros((years, parts)), np.zeros((years, parts))
+    outcome = np.empty((years, len(terms), kernel.OUTCOMES))
 
-    def store(block: int, figures: dict[str, np.ndarray]) -> None:
-        for name, values in figures.items():
-            columns[name][block * length : (block + 1) * length] = values
+    def run(block: int) -> None:
+        rows = slice(block * length, (block + 1) * length)
+        losses = source.draw(block, len(counts[rows])) if block else first
+        _check(losses, len(counts[rows]), programme)
+        counts[rows] = losses.counts
+        amounts = np.ascontiguousarray(losses.amounts, dtype=float)
+        if parts:
+            has_loss = counts[rows] > 0
+            starts = (np.cumsum(counts[rows]) - counts[rows])[has_loss]
+            gross_by_part[rows][has_loss] = np.add.reduceat(amounts, starts)
+            largest_by_part[rows][has_loss] = np.maximum.reduceat(amounts, starts)
+            amounts = amounts.sum(axis=1)
 
-    first = run(0)
-    columns = {name: np.empty((years, *values.shape[1:]), values.dtype) for name, values in first.items()}
-    store(0, first)
+        given = dict(losses.traits)
+        gross[rows] = given.pop("attritional", 0.0)
+        traits = loss_traits(len(amounts), **given)
+        scratch = np.empty((len(terms) + 1, counts[rows].max() + 1))
+        floor = -np.inf if given else _lowest_ceded(programme)
+        run_years(
+            terms, floor, counts[rows], amounts, traits, scratch, gross[rows], largest[rows], outcome[rows]
+        )
+        if not np.isfinite(gross[rows]).all():
+            raise ValueError("a simulated loss is missing or infinite; check the severity law, or cap it")
+
     with ThreadPoolExecutor(threads or _cores()) as pool:
-        list(pool.map(lambda block: store(block, run(block)), range(1, -(-years // length))))
-    return Years(**columns)
+        list(pool.map(run, range(-(-years // length))))
+    return Years(counts, gross, largest, gross_by_part, largest_by_part, outcome)
 
 
-def _summarise(losses: Losses, years: int, programme: Programme) -> dict[str, np.ndarray]:
-    counts = np.ascontiguousarray(losses.counts, dtype=np.int64)
-    amounts = np.ascontiguousarray(losses.amounts, dtype=float)
-    if counts.shape != (years,) or counts.min() < 0 or counts.sum() != len(amounts):
+def _check(losses: Losses, years: int, programme: Programme) -> None:
+    counts = losses.counts
+    is_whole = counts.shape == (years,) and counts.dtype.kind in "iu" and counts.min() >= 0
+    if not is_whole or counts.sum() != len(losses.amounts):
         raise ValueError("a source must give one count for each year, and as many losses as they add up to")
-    has_parts = amounts.ndim == 2
-    whole = amounts.sum(axis=1) if has_parts else amounts
-    gross, largest = (each[:, 0] for each in _sums_and_maxima(counts, whole.reshape(-1, 1)))
-    gross = gross + losses.traits.get("attritional", 0.0)
-    if not np.isfinite(gross).all():
-        raise ValueError("a simulated loss is missing or infinite; check the severity law, or cap it")
-    by_part = _sums_and_maxima(counts, amounts) if has_parts else np.empty((2, years, 0))
-    figures = {"counts": counts, "gross": gross, "largest": largest}
-    figures |= {"gross_by_part": by_part[0], "largest_by_part": by_part[1]}
-    if not programme.covers:
-        return figures | {name: np.empty((years, 0)) for name in _BY_COVER}
-    if not losses.traits and all(cover.form == "excess_of_loss" for cover in programme.covers):
-        # Most losses reach no layer, and the engine need not see them.
-        counts, whole = _above(float(min(cover.retention for cover in programme.covers)), counts, whole)
-    cession = cede(programme, whole, counts, **losses.traits)
-    return figures | {name: getattr(cession, name) for name in _BY_COVER}
+    if "event" in losses.traits:
+        raise ValueError("a simulated loss is an event of its own; give what it hits as the loss's parts")
+    for cover in programme.covers:
+        if cover.form == "surplus" and "sum_insured" not in losses.traits:
+            raise BadTerms(
+                f"{cover.name}: a surplus cedes by sum insured, and the simulated losses have none"
+            )
 
 
-@njit(cache=True, nogil=True)
-def _sums_and_maxima(counts: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    sums = np.empty((len(counts), amounts.shape[1]))
-    maxima = np.empty((len(counts), amounts.shape[1]))
-    start = 0
-    for year, count in enumerate(counts):
-        for part in range(amounts.shape[1]):
-            total = largest = 0.0
-            for loss in range(start, start + count):
-                total += amounts[loss, part]
-                largest = max(largest, amounts[loss, part])
-            sums[year, part], maxima[year, part] = total, largest
-        start += count
-    return sums, maxima
-
-
-@njit(cache=True, nogil=True)
-def _above(retention: float, counts: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    kept_counts, kept = np.empty_like(counts), np.empty_like(amounts)
-    start = filled = 0
-    for year, count in enumerate(counts):
-        before = filled
-        for loss in range(start, start + count):
-            # Always writing and sometimes advancing spares a branch that cannot be predicted.
-            kept[filled] = amounts[loss]
-            filled += amounts[loss] > retention
-        kept_counts[year] = filled - before
-        start += count
-    return kept_counts, kept[:filled]
+def _lowest_ceded(programme: Programme) -> float:
+    """No cover pays on an unindexed loss of this amount or less, so the engine need not see it."""
+    if any(cover.form != "excess_of_loss" for cover in programme.covers):
+        return -np.inf
+    return float(min((cover.retention for cover in programme.covers), default=np.inf))
 
 
 def _cores() -> int:

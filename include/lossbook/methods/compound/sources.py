@@ -1,12 +1,13 @@
 """Where simulated losses come from: a count and a severity law, or any function that draws years."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
 
 
@@ -16,7 +17,7 @@ class Losses:
 
     counts: np.ndarray  # of losses in each year
     amounts: np.ndarray  # one per loss, or losses by parts (entities, sectors), whose sum is ceded
-    # Further arguments of `treaties.cession.cede`, such as `attritional`, `index_factor` or `sum_insured`.
+    # As in `treaties.cession.cede`: `attritional`, `risk`, `index_factor`, `sum_insured` or `unexpired`.
     traits: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
@@ -43,6 +44,14 @@ def collective(
         return Losses(counts, severity.sample(random, int(counts.sum())), traits)
 
     return Source(draw, count.mean)
+
+
+def above(amount: float, count: CountLaw, severity: Law) -> tuple[CountLaw, Law]:
+    """The count and severity of the claims above an amount, which are all that pricing a layer needs."""
+    share = float(severity.survival(amount))
+    if share == 0:
+        return CountLaw(0), severity
+    return CountLaw(count.mean * share, count.size), replace(severity, lower=max(amount, severity.lower))
 
 
 def side_by_side(sources: Sequence[Source]) -> Source:

@@ -49,12 +49,19 @@ class CountLaw:
 
     def sample(self, random: np.random.Generator, size: int) -> np.ndarray:
         """Draw by inversion, which is quicker than NumPy's samplers and keeps two laws' years in step."""
-        return np.searchsorted(self._cdf, random.random(size), side="right")
+        cdf, guide = self._tables
+        uniforms = random.random(size)
+        counts = guide[(uniforms * len(guide)).astype(np.intp)]
+        further = np.flatnonzero(uniforms >= cdf[counts])
+        counts[further] = np.searchsorted(cdf, uniforms[further], side="right")
+        return counts
 
     @cached_property
-    def _cdf(self) -> np.ndarray:
+    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distribution function, and the count at even probabilities, which spares most searches."""
         distribution = self.distribution
-        return distribution.cdf(np.arange(distribution.isf(1e-15) + 1 if self.mean else 1))
+        cdf = np.append(distribution.cdf(np.arange(distribution.isf(1e-15) if self.mean else 0)), 1.0)
+        return cdf, np.searchsorted(cdf, np.arange(1024) / 1024, side="right")
 
     def none_among(self, share: ArrayLike) -> np.ndarray:
         """The chance that no claim is of a kind that has this share: the generating function at 1 - share."""

@@ -1,0 +1,55 @@
+"""A million years of an excess-of-loss layer with annual terms, on claims like the Danish fire losses."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.harness import Figure, peer, timed
+from lossbook.methods.compound.exact import Grid, by_fft
+from lossbook.methods.compound.simulation import simulate
+from lossbook.methods.compound.sources import above, collective
+from lossbook.methods.laws.continuous import Law
+from lossbook.methods.laws.counts import CountLaw
+from lossbook.methods.streams import random_stream
+from lossbook.methods.treaties.terms import Cover, Programme
+
+YEARS = 1_000_000
+FREQUENCY, THRESHOLD, SHAPE, SCALE = 10, 10, 0.5, 7
+LAYER = {"retention": 20, "limit": 30, "annual_deductible": 10, "annual_limit": 90}
+SEVERITY = Law("gpd", (SHAPE, SCALE), shift=THRESHOLD)
+
+
+def with_lossbook(count: CountLaw, severity: Law) -> float:
+    streams = partial(random_stream, 1, "benchmark", "fire", "losses")
+    source = collective(count, severity, streams)
+    return simulate(source, YEARS, Programme((Cover("layer", **LAYER),))).ceded.mean()
+
+
+def with_numpy() -> float:
+    random = np.random.default_rng(1)
+    counts = random.poisson(FREQUENCY, YEARS)
+    claims = THRESHOLD + SCALE / SHAPE * ((1 - random.random(counts.sum())) ** -SHAPE - 1)
+    in_layer = np.clip(claims - LAYER["retention"], 0, LAYER["limit"])
+    yearly = np.bincount(np.repeat(np.arange(YEARS), counts), in_layer, YEARS)
+    return np.clip(yearly - LAYER["annual_deductible"], 0, LAYER["annual_limit"]).mean()
+
+
+def run() -> Iterator[Figure]:
+    claim = Grid.of_layer(SEVERITY, LAYER["retention"], LAYER["limit"], steps=3000)
+    exact = by_fft(CountLaw(FREQUENCY), claim).layer(LAYER["annual_deductible"], LAYER["annual_limit"])
+
+    def agreeing(mean: float, seconds: float) -> float:
+        assert abs(mean - exact.mean) < 4 * exact.standard_deviation / np.sqrt(YEARS), (mean, exact.mean)
+        return seconds
+
+    measure, count = "A million years of the Danish layer", CountLaw(FREQUENCY)
+    ours = agreeing(*timed(lambda: with_lossbook(count, SEVERITY), repeats=7))
+    theirs = agreeing(*timed(with_numpy, repeats=7))
+    yield Figure(f"{measure}, drawing every claim", ours, "vectorised NumPy", theirs, at_least=2)
+
+    # GEMAct draws only the claims above the retention, so this comparison does too.
+    ours = agreeing(*timed(lambda: with_lossbook(*above(LAYER["retention"], count, SEVERITY)), repeats=7))
+    model = {"frequency": FREQUENCY, "threshold": THRESHOLD, "shape": SHAPE, "scale": SCALE}
+    theirs = agreeing(*peer("gemact_layer", "gemact==1.3.0", years=YEARS, **model, **LAYER))
+    yield Figure(f"{measure}, drawing those that reach it", ours, "GEMAct's Monte Carlo", theirs, at_least=40)
