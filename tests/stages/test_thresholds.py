@@ -196,6 +196,16 @@ def test_a_threshold_that_no_longer_holds_is_replaced_with_a_warning(plain):
     assert "has moved" in close.reasons("warning", "threshold")
 
 
+@pytest.mark.parametrize(("new_small_claims", "is_warned_of"), [(40, False), (200, True)])
+def test_a_kept_threshold_warns_only_of_a_large_drift(new_small_claims, is_warned_of):
+    book = 1000 * np.random.default_rng(1).pareto(2, 400)
+
+    close = Close(costs([*book, *np.linspace(1, 9, new_small_claims)]), previous=Close(costs(book)))
+
+    assert close.row().chosen_by == "previous"
+    assert ("exceedance_share has moved" in close.reasons("warning", "threshold")) == is_warned_of
+
+
 def test_an_expired_override_is_not_kept(plain):
     overridden = Close(costs(BOOK), threshold=plain.row().threshold + 123)
 

@@ -15,7 +15,17 @@ from lossbook.stages.thresholds.choice import Choice, previous_row
 from lossbook.stages.thresholds.sample import Sample
 
 # Year-on-year moves, under a kept threshold, that suggest a change in the book.
-_NOTABLE_MOVES = {"exceedance_share": 0.005, "excess_share": 0.1, "ground_up_share": 0.1}
+_NOTABLE_MOVES = {"excess_share": 0.1, "ground_up_share": 0.1}
+_UNKNOWN_UNTIL_MEASURED = (
+    "exceedance_share",
+    "excess_share",
+    "ground_up_share",
+    "gpd_shape",
+    "gpd_scale",
+    "gpd_shape_std_error",
+    "gpd_scale_std_error",
+    "p_value",
+)
 
 
 def fit_tail(context: Context, sample: Sample, choice: Choice) -> tuple[dict[str, Any], Tail | None]:
@@ -59,9 +69,8 @@ def _counts_and_shares(context: Context, sample: Sample, choice: Choice) -> dict
         "exceedances_per_year": per_year,
         "is_heavy_tailed": choice.selection.diagnostics.is_heavy_tailed if choice.selection else None,
     }
-    for column in (*_NOTABLE_MOVES, "gpd_shape", "gpd_scale", "gpd_shape_std_error", "gpd_scale_std_error"):
+    for column in _UNKNOWN_UNTIL_MEASURED:
         row[column] = np.nan
-    row["p_value"] = np.nan
     if len(sample.amounts):
         large, total = sample.amounts[:exceedances], sample.amounts.sum()
         row["exceedance_share"] = exceedances / len(sample.amounts)
@@ -73,7 +82,9 @@ def _counts_and_shares(context: Context, sample: Sample, choice: Choice) -> dict
 def _warn_of_drift(context: Context, sample: Sample, row: dict[str, Any]) -> None:
     before = previous_row(context, sample)
     assert before is not None
-    for column, notable in _NOTABLE_MOVES.items():
+    # A small book has a larger share of its claims in the tail, and that share moves more by chance.
+    moves = _NOTABLE_MOVES | {"exceedance_share": max(0.005, before["exceedance_share"] / 4)}
+    for column, notable in moves.items():
         if abs(row[column] - before[column]) > notable:
             reason = f"It is kept, but {column} has moved from {before[column]:.1%} to {row[column]:.1%}."
             context.remark("warning", sample.line, sample.setting, reason, sample.segment)
