@@ -48,6 +48,13 @@ class Project:
         """Where the embedded database and other generated state are kept."""
         return self.folder / ".lossbook"
 
+    def refuse_to_load_a_source(self, input: str) -> None:
+        if input in self.settings.sources:
+            raise UsageError(
+                f"A close reads {input} from [sources.{input}], and would not see this file. "
+                "Remove that table from lossbook.toml first."
+            )
+
     @classmethod
     def open(cls, folder: Path | str | None = None) -> Self:
         """Open the given folder, else `LOSSBOOK_PROJECT`, else the current folder, else `./demo`."""

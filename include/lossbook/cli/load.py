@@ -75,12 +75,9 @@ def load(
     from lossbook.project import Project
     from lossbook.warehouse.load import store, times_loaded
 
-    settings = Project.open(context.obj).settings
-    if name in settings.sources:
-        raise UsageError(
-            f"A close reads {name} from [sources.{name}], and would not see this file. "
-            "Remove that table from lossbook.toml first."
-        )
+    project = Project.open(context.obj)
+    project.refuse_to_load_a_source(name)
+    settings = project.settings
     mark = {"point": ".", "comma": ",", None: None}[decimal]
     conventions = Conventions(settings.currency, settings.calendar.periods, mark, dates)
     age_months = AGE_UNITS[ages] if ages else None

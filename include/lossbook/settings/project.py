@@ -33,7 +33,7 @@ LineValues = Annotated[dict[str, Any], AfterValidator(_valid_for_a_line)]
 
 class Database(Section):
     url: Words | None = Field(default=None, repr=False)
-    """A SQLAlchemy URL, or `env:NAME` for one held in an environment variable.
+    """A SQLAlchemy URL, `env:NAME` for one in an environment variable, or `airflow:CONN_ID` under Airflow.
 
     Without it, the warehouse is the embedded PostgreSQL, and a source is read from the warehouse.
     """
