@@ -1,19 +1,11 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from lossbook.methods import chain_ladder, mack
-from tests.reserving import triangle, upper
-
-
-def fit(cells, last_sigma="mack"):
-    links = chain_ladder.links_of(cells)
-    development = mack.estimate_development(links, chain_ladder.volume_weighted_factors(links), last_sigma)
-    projection = chain_ladder.project(cells, development.factors)
-    return development, projection, mack.mack_errors(projection, development)
+from lossbook.methods import mack
+from tests.reserving import mack_fit, mack_squares, reference_triangle, triangle, upper
 
 
 @pytest.mark.parametrize("rule", ["mack", "log-linear"])
@@ -22,13 +14,9 @@ def fit(cells, last_sigma="mack"):
 )
 def test_matches_r_chainladder(shared_data, reference, name, rule):
     entry = reference[f"mack.{name}.{rule}"]
-    rows, options = pd.read_csv(shared_data / entry["data"]), entry["options"]
-    if "group_code" in options:
-        rows = rows[(rows["line"] == options["line"]) & (rows["group_code"] == options["group_code"])]
-        rows = rows.rename(columns={"accident_year": "origin", "paid": "cumulative"})
-    cells = upper(rows.pivot(index="origin", columns="dev", values="cumulative").to_numpy(float))
+    cells = reference_triangle(shared_data, entry)
 
-    development, projection, errors = fit(cells, rule.replace("-", "_"))
+    development, projection, errors = mack_fit(cells, rule.replace("-", "_"))
 
     found = {
         "factors": development.factors,
@@ -46,7 +34,7 @@ def test_matches_r_chainladder(shared_data, reference, name, rule):
 
 
 def test_zero_is_an_amount_but_has_no_link_ratio():
-    development, projection, _ = fit(triangle([0, 60], [100, 150], [80]))
+    development, projection, _ = mack_fit(triangle([0, 60], [100, 150], [80]))
 
     assert development.factors == pytest.approx([2.1])
     assert projection.ultimate[-1] == pytest.approx(168)
@@ -54,13 +42,13 @@ def test_zero_is_an_amount_but_has_no_link_ratio():
 
 
 def test_an_unknown_cell_is_in_no_factor():
-    development, _, _ = fit(triangle([np.nan, 500, 560], [100, 150], [80]))
+    development, _, _ = mack_fit(triangle([np.nan, 500, 560], [100, 150], [80]))
 
     assert development.factors == pytest.approx([1.5, 1.12])
 
 
 def test_recoveries_are_not_clipped():
-    development, projection, _ = fit(triangle([100, 140, 133], [120, 168], [90]))
+    development, projection, _ = mack_fit(triangle([100, 140, 133], [120, 168], [90]))
 
     assert development.factors == pytest.approx([1.4, 0.95])
     assert projection.ultimate - projection.latest == pytest.approx([0, -8.4, 29.7])
@@ -68,7 +56,7 @@ def test_recoveries_are_not_clipped():
 
 @pytest.mark.parametrize("rule", ["mack", "log_linear"])
 def test_no_variation_gives_no_error(rule):
-    _, projection, errors = fit(triangle([100, 150, 150, 150], [200, 300, 300], [50, 75], [80]), rule)
+    _, projection, errors = mack_fit(triangle([100, 150, 150, 150], [200, 300, 300], [50, 75], [80]), rule)
 
     assert (projection.ultimate - projection.latest).sum() == pytest.approx(40)
     assert errors.total == 0
@@ -76,13 +64,13 @@ def test_no_variation_gives_no_error(rule):
 
 @pytest.mark.parametrize("before", [(0, 0), (-5, 2), (0.1 + 0.2, -0.3)])
 def test_a_step_without_volume_takes_one(before):
-    development, _, _ = fit(triangle([before[0], 60], [before[1], 10], [80]))
+    development, _, _ = mack_fit(triangle([before[0], 60], [before[1], 10], [80]))
 
     assert development.factors.tolist() == [1]
 
 
 def test_one_link_ratio_gives_an_unknown_error_and_not_zero():
-    _, _, errors = fit(triangle([100, 150], [80]))
+    _, _, errors = mack_fit(triangle([100, 150], [80]))
 
     assert errors.by_origin[0] == 0
     assert np.isnan(errors.by_origin[1])
@@ -90,7 +78,7 @@ def test_one_link_ratio_gives_an_unknown_error_and_not_zero():
 
 
 def test_more_origins_than_ages():
-    _, projection, errors = fit(triangle([100, 160], [100, 140], [200, 300], [50]))
+    _, projection, errors = mack_fit(triangle([100, 160], [100, 140], [200, 300], [50]))
 
     # sigma^2 = (1 + 1 + 0) / 2, and the error is sigma^2 (C + C^2 / volume).
     assert projection.ultimate == pytest.approx([160, 140, 300, 75])
@@ -98,15 +86,9 @@ def test_more_origins_than_ages():
 
 
 def test_the_error_is_that_of_triangles_simulated_from_the_model():
-    random = np.random.default_rng(1)
-    factors, sigmas = [2.0, 1.4, 1.2, 1.1, 1.05], [8.0, 4.0, 2.0, 1.0, 0.5]
-    squares = np.full((20_000, 6, 6), 10_000.0)
-    for step, (factor, sigma) in enumerate(zip(factors, sigmas, strict=True)):
-        squares[..., step + 1] = random.normal(
-            factor * squares[..., step], sigma * np.sqrt(squares[..., step])
-        )
+    squares = mack_squares(1, 20_000)
 
-    _, projection, errors = fit(upper(squares))
+    _, projection, errors = mack_fit(upper(squares))
 
     misses = (projection.ultimate - squares[..., -1]).sum(axis=1)
     assert np.sqrt(np.mean(errors.total**2)) == pytest.approx(misses.std(), rel=0.03)
@@ -118,12 +100,12 @@ def test_a_stack_of_ragged_triangles_equals_each_alone_and_scales(seed, rule):
     cells = upper(random.choice([0.0, 0, -3, 5, 40, 90], (4, 5, 5)).cumsum(axis=-1))
     cells[0, 0, :2] = np.nan
 
-    _, projection, errors = fit(cells, rule)
+    _, projection, errors = mack_fit(cells, rule)
 
     assert np.isfinite(projection.ultimate).all()
     assert not np.isinf(errors.total).any()
     for position, each in enumerate(cells):
-        _, alone, alone_errors = fit(each * 4, rule)
+        _, alone, alone_errors = mack_fit(each * 4, rule)
         assert alone.ultimate == pytest.approx(projection.ultimate[position] * 4)
         assert alone_errors.total == pytest.approx(errors.total[position] * 4, nan_ok=True)
 

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri
 
-from lossbook.methods.chain_ladder import Links, Projection, has_volume, to_ultimate
+from lossbook.methods.chain_ladder import Booleans, Links, Projection, has_volume, to_ultimate
+from lossbook.methods.straight_lines import fit_lines, logarithm, ratio
 from lossbook.methods.triangles import Floats, Integers
 
 LastSigma = Literal["mack", "log_linear"]
@@ -61,12 +62,19 @@ def estimate_development(links: Links, factors: Floats, last_sigma: LastSigma = 
         variance = _fill_log_linearly(variance)
     variance = _fill_by_macks_rule(variance)
 
-    volume = links.before.sum(axis=-2)
-    # A factor that is assumed for want of volume has no estimation error.
-    factor_variance = np.divide(
-        variance * weights.sum(axis=-2), volume**2, out=np.zeros_like(volume), where=has_volume(links)
-    )
-    return Development(factors, np.sqrt(variance), np.sqrt(factor_variance), ratios)
+    sigma = np.sqrt(variance)
+    return Development(factors, sigma, factor_error(sigma, volume_weighted_variance(links)), ratios)
+
+
+def volume_weighted_variance(links: Links) -> Floats:
+    """The variance of each volume-weighted factor for a sigma of 1; 0 for a step that has no volume."""
+    variance = ratio(np.abs(links.before).sum(axis=-2), links.before.sum(axis=-2) ** 2)
+    return np.where(has_volume(links), variance, 0.0)
+
+
+def factor_error(sigma: Floats, unit_variance: Floats) -> Floats:
+    """A factor that is assumed, for want of data, has no estimation error."""
+    return np.where(unit_variance > 0, sigma * np.sqrt(unit_variance), 0.0)
 
 
 def _fill_by_macks_rule(variance: Floats) -> Floats:
@@ -82,35 +90,33 @@ def _fill_by_macks_rule(variance: Floats) -> Floats:
 
 def _fill_log_linearly(variance: Floats) -> Floats:
     """Read missing variances off a least-squares line through the logarithms of two or more positive ones."""
-    is_point = variance > 0
-    points = is_point.sum(axis=-1, keepdims=True)
-    weights = is_point / np.maximum(points, 1)
-    logs = np.log(variance, out=np.zeros_like(variance), where=is_point)
     steps = np.arange(variance.shape[-1])
-    centred = steps - (weights * steps).sum(axis=-1, keepdims=True)
-    spread = (weights * centred**2).sum(axis=-1, keepdims=True)
-    slope = (weights * centred * logs).sum(axis=-1, keepdims=True) / np.where(points > 1, spread, 1.0)
-    line = (weights * logs).sum(axis=-1, keepdims=True) + slope * centred
-    return np.exp(line, out=variance.copy(), where=np.isnan(variance) & (points > 1))
+    return np.where(np.isnan(variance), np.exp(fit_lines(steps, logarithm(variance)).at(steps)), variance)
 
 
-def mack_errors(projection: Projection, development: Development) -> MackErrors:
+def mack_errors(
+    projection: Projection, development: Development, is_ahead: Booleans | None = None
+) -> MackErrors:
     """Add up each future step's process and estimation variance, carried to ultimate by the later factors.
 
     Origins share the estimated factors, so the total's estimation error is that of their summed amounts.
+    `is_ahead`, by origin and step, limits the forecast to the first few of each origin's future steps.
     """
-    exposed = np.where(projection.is_projected[..., 1:], projection.square[..., :-1], 0.0)
-    carried = to_ultimate(development.factors)[..., None, 1:] ** 2
-    process_variance = development.sigma[..., None, :] ** 2 * carried
-    factor_variance = development.std_error[..., None, :] ** 2 * carried
+    if is_ahead is None:
+        is_ahead = projection.is_projected[..., 1:]
+    exposed = np.where(is_ahead, projection.square[..., :-1], 0.0)
+    carried = to_ultimate(np.where(is_ahead, development.factors[..., None, :], 1.0))[..., 1:]
+    factor_variance = development.std_error[..., None, :] ** 2
 
-    process = _over_steps(np.abs(exposed), process_variance)
-    parameter = _over_steps(exposed**2, factor_variance)
-    total_parameter = _over_steps(exposed.sum(axis=-2, keepdims=True) ** 2, factor_variance)[..., 0]
-    return MackErrors(np.sqrt(process + parameter), np.sqrt(process.sum(axis=-1)), np.sqrt(total_parameter))
+    process = over_steps(np.abs(exposed) * carried**2, development.sigma[..., None, :] ** 2)
+    parameter = over_steps((exposed * carried) ** 2, factor_variance)
+    total_parameter = over_steps((exposed * carried).sum(axis=-2, keepdims=True) ** 2, factor_variance)
+    return MackErrors(
+        np.sqrt(process + parameter), np.sqrt(process.sum(axis=-1)), np.sqrt(total_parameter[..., 0])
+    )
 
 
-def _over_steps(exposure: Floats, variance: Floats) -> Floats:
+def over_steps(exposure: Floats, variance: Floats) -> Floats:
     """Sum exposure times variance. An unknown variance does not matter where nothing is exposed to it."""
     return np.where(exposure == 0, 0.0, exposure * variance).sum(axis=-1)
 

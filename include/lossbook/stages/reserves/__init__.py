@@ -1,94 +1,92 @@
-"""Chain-ladder reserves with Mack's error, in nominal money, and the ultimates of single claims."""
+"""Reserves in nominal money: methods and their selection, ranges, cash flows, tests and change."""
 
-import numpy as np
+from dataclasses import replace
+
 import pandas as pd
 
-from lossbook.methods.mack import reserve_quantiles
 from lossbook.settings.reserves import ReserveSettings
+from lossbook.stages.reserves import development
+from lossbook.stages.reserves.assumptions import assumption_tables
+from lossbook.stages.reserves.backtest import backtest_tables
+from lossbook.stages.reserves.cash_flows import cash_flows
+from lossbook.stages.reserves.changes import BASELINE, Position, split_change
 from lossbook.stages.reserves.claim_ultimates import claim_ultimates
-from lossbook.stages.reserves.projection import earned_shares, project
-from lossbook.stages.reserves.stacks import stacks, triangles_to_project
+from lossbook.stages.reserves.fit import fit_stack
+from lossbook.stages.reserves.ranges import ranges
+from lossbook.stages.reserves.selected import reserve_totals, reserves_by_origin
+from lossbook.stages.reserves.stacks import stacks, table
 from lossbook.stages.stage import Context, Stage, Tables
-
-PROBABILITIES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
-BASIS_RULE = "incurred where it can be projected, else paid"
 
 
 def run(context: Context) -> Tables:
-    triangles = triangles_to_project(context)
-    if not triangles:
+    fits = [fit_stack(stack) for stack in stacks(context, set(context.frames["triangle_sources"]["line"]))]
+    if not fits:
         return {}
-    shares = earned_shares(context, triangles)
-    parts = [project(context, stack, shares) for stack in stacks(context, triangles)]
-    fitted = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
-
-    reserves = _reserves(context, _nominal(fitted["origins"]))
-    keys = ["line", "basis", "method", "is_selected"]
-    totals = reserves.groupby(keys, as_index=False)[["latest", "ultimate", "reserve"]].sum()
-    totals = totals.merge(_nominal(fitted["errors"]), on=["line", "basis"])
+    nominal = [fit for fit in fits if fit.stack.money == "nominal"]
+    in_money = [fit for fit in fits if fit.stack.is_reserve]
+    for fit in nominal:
+        development.remark_on(context, fit)
+    reserves = reserves_by_origin(context, nominal)
+    baselines = _baselines(context, reserves)
     return {
-        "triangles": fitted["cells"],
-        "development_factors": fitted["factors"],
+        "triangles": table(map(development.projected_rows, fits)),
+        "development_factors": table(map(development.factor_rows, fits)),
         "reserves": reserves,
-        "reserve_totals": totals,
-        "reserve_ranges": _ranges(totals),
-        **claim_ultimates(context, fitted["patterns"], reserves),
+        "reserve_totals": reserve_totals(reserves, nominal),
+        "reserve_baselines": baselines,
+        **_change(context, Position(context.valuation_date, reserves, baselines)),
+        **ranges(context, nominal),
+        **cash_flows(context, in_money, reserves),
+        **claim_ultimates(context, table(map(development.pattern_rows, fits)), reserves),
+        **assumption_tables(context, in_money),
+        **backtest_tables([fit.stack for fit in in_money if context.kind == "annual"]),
     }
 
 
-def _nominal(table: pd.DataFrame) -> pd.DataFrame:
-    """Nominal factors already carry past inflation into the future, so reserves never use as-if amounts."""
-    return table[table["money"] == "nominal"].drop(columns="money")
+def _baselines(context: Context, reserves: pd.DataFrame) -> pd.DataFrame:
+    """What would have been selected without the overrides of this stage's settings."""
+    in_force = context.settings.overrides_in_force(context.valuation_date)
+    lines = {each.line for each in in_force if each.line and each.setting in ReserveSettings.model_fields}
+    plain = replace(context, settings=context.settings.model_copy(update={"overrides": ()}), decisions=[])
+    parts = [reserves[~reserves["line"].isin(lines)]]
+    if lines and (fits := [fit_stack(stack) for stack in stacks(plain, lines) if stack.is_reserve]):
+        parts.append(reserves_by_origin(plain, fits))
+    return pd.concat(parts, ignore_index=True).query("is_selected")[BASELINE]
 
 
-def _reserves(context: Context, origins: pd.DataFrame) -> pd.DataFrame:
-    cells = _nominal(context.frames["triangles"])
-    paid = (
-        cells[cells["basis"] == "paid"].sort_values("age_months").groupby(["line", "origin"])["amount"].last()
-    )
-    reserves = origins.join(paid.rename("paid"), on=["line", "origin"])
-    settled = reserves.pop("paid").where(reserves["basis"] == "incurred").fillna(reserves["latest"])
-
-    bases = reserves.groupby("line")["basis"].agg(frozenset)
-    selected = {line: _select_basis(context, line, projected) for line, projected in bases.items()}
-    return reserves.assign(
-        method="chain_ladder",
-        reserve=reserves["ultimate"] - settled,
-        is_selected=reserves["basis"] == reserves["line"].map(selected),
-    )
-
-
-def _select_basis(context: Context, line: str, projected: frozenset[str]) -> str:
-    candidates = [basis for basis in ("incurred", "paid") if basis in projected]
-    if not candidates:
-        return "none"
-    basis = context.choose(line, "reserve_basis", candidates[0], BASIS_RULE)
-    if basis not in candidates:
-        reason = f"The line has no {basis} reserve, so the {candidates[0]} one is selected."
-        context.remark("fallback", line, "reserve_basis", reason)
-        return candidates[0]
-    return basis
-
-
-def _ranges(totals: pd.DataFrame) -> pd.DataFrame:
-    totals = totals.dropna(subset="std_error")
-    quantiles = reserve_quantiles(totals["reserve"].to_numpy(), totals["std_error"].to_numpy(), PROBABILITIES)
-    ranges = totals[["line", "basis"]].merge(pd.DataFrame({"probability": PROBABILITIES}), how="cross")
-    return ranges.assign(method="mack", reserve=quantiles.ravel())
+def _change(context: Context, now: Position) -> Tables:
+    """Since the latest annual close."""
+    reserves, baselines = context.previous["reserves"], context.previous["reserve_baselines"]
+    if baselines.empty:
+        return {}
+    then = Position(baselines["valuation_date"].iloc[0].date(), reserves, baselines)
+    changes = split_change(then, now, context.settings.calendar.periods.months)
+    return {"reserve_changes": changes.assign(opening_date=then.valuation_date)}
 
 
 STAGE = Stage(
     run=run,
     settings=ReserveSettings,
     needs={"claims or triangles": ("triangle_sources",)},
-    reads=("triangles", "claims_by_origin", "largest_open_claims"),
+    reads=("triangles", "origin_premiums", "claims_by_origin", "largest_open_claims"),
+    previous=("reserves", "reserve_baselines"),
     writes=(
         "triangles",
         "development_factors",
         "reserves",
         "reserve_totals",
+        "reserve_baselines",
+        "reserve_changes",
         "reserve_ranges",
+        "reserve_bootstraps",
+        "reserve_risk_by_year",
+        "payment_patterns",
+        "reserve_cash_flows",
         "claim_ultimate_totals",
         "open_claim_ultimates",
+        "chain_ladder_tests",
+        "link_residuals",
+        "reserve_backtests",
+        "reserve_backtest_scores",
     ),
 )

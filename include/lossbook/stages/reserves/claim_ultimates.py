@@ -32,7 +32,9 @@ def claim_ultimates(context: Context, patterns: pd.DataFrame, reserves: pd.DataF
     totals = pd.concat(developed, ignore_index=True)
     totals["claim_ultimate"] = totals.pop("closed_amount") + totals.pop("open_amount") * totals["to_ultimate"]
     keys = ["line", "basis", "origin"]
-    totals = totals.merge(reserves[[*keys, "ultimate"]], on=keys, how="left")
+    totals = totals.merge(
+        reserves.query("method == 'chain_ladder'")[[*keys, "ultimate"]], on=keys, how="left"
+    )
     totals["gap"] = totals["ultimate"] - totals["claim_ultimate"]
 
     largest = context.frames["largest_open_claims"].merge(

@@ -1,0 +1,1 @@
+"""Reserving methods that build on `chain_ladder` and `mack`, and take arrays as they do."""

@@ -1,0 +1,99 @@
+"""The tables of reserves by origin and by line, with the basis and the methods that are selected."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lossbook.stages.reserves.estimates import METHOD_RULE, NEEDS, Selection, estimates_of, select_methods
+from lossbook.stages.reserves.fit import Fit
+from lossbook.stages.reserves.stacks import Columns, Stack, table
+from lossbook.stages.stage import Context
+from lossbook.stages.triangles.line_triangles import name_origins
+
+BASIS_RULE = "incurred where it can be projected, else paid"
+AMOUNTS = ["latest", "ultimate", "reserve"]
+
+
+def reserves_by_origin(context: Context, fits: list[Fit]) -> pd.DataFrame:
+    projected = defaultdict(set)
+    for fit in fits:
+        for line in fit.stack.lines if fit.stack.is_reserve else ():
+            projected[line].add(fit.stack.basis)
+    bases = {line: _select_basis(context, line, projected[line]) for line in sorted(projected)}
+    return table(rows for fit in fits if fit.stack.money == "nominal" for rows in _rows(context, fit, bases))
+
+
+def _select_basis(context: Context, line: str, projected: set[str]) -> str:
+    automatic = "incurred" if "incurred" in projected else "paid"
+    basis = context.choose(line, "reserve_basis", automatic, BASIS_RULE)
+    if basis not in projected:
+        reason = f"The line has no {basis} reserve, so the {automatic} one is selected."
+        context.remark("fallback", line, "reserve_basis", reason)
+        return automatic
+    return basis
+
+
+def _rows(context: Context, fit: Fit, bases: dict[str, str]) -> Iterator[Columns]:
+    stack, estimates = fit.stack, estimates_of(fit)
+    is_basis = np.array([bases.get(line) == stack.basis for line in stack.lines])
+    selection = select_methods(fit, estimates) if stack.is_reserve else None
+    if selection:
+        for position in np.flatnonzero(is_basis):
+            _record(context, stack, selection, position)
+
+    for method, estimate in estimates.items():
+        is_published = estimate.applies.any(axis=1)
+        if method == "blended":
+            for line in stack.lines[~is_published]:
+                reason = f"There is no blended {stack.basis} reserve, as it needs {NEEDS[method]}."
+                context.remark("skip", line, f"{stack.basis}_blend", reason)
+        is_selected = is_basis[:, None] & (selection.used == method if selection else False)
+        has_errors = method == "chain_ladder"
+        yield stack.rows(
+            where=is_published[:, None],
+            method=method,
+            origin=stack.origin_days,
+            age_months=stack.ages[fit.columns],
+            latest=fit.projection.latest,
+            to_ultimate=estimate.to_ultimate,
+            premium=stack.premium if stack.is_reserve else np.nan,
+            prior_ultimate=estimate.prior,
+            ultimate=estimate.ultimate,
+            reserve=estimate.ultimate - stack.paid,
+            std_error=fit.errors.by_origin if has_errors else np.nan,
+            one_year_std_error=fit.yearly_errors.by_origin if has_errors else np.nan,
+            is_selected=is_selected,
+            reason=np.where(is_selected, selection.reasons if selection else None, None),
+        )
+
+
+def _record(context: Context, stack: Stack, selection: Selection, position: int) -> None:
+    line, automatic = stack.lines[position], selection.automatic[position]
+    young = stack.origins[position, automatic == "benktander"]
+    summary = f"benktander for {name_origins(young)}, else chain_ladder" if len(young) else "chain_ladder"
+    context.choose(line, "reserve_method", summary, METHOD_RULE)
+    wanted, used = selection.wanted[position], selection.used[position]
+    for method in sorted(set(wanted[wanted != used])):
+        origins = name_origins(stack.origins[position, (wanted == method) & (wanted != used)])
+        reason = f"The method {method} needs {NEEDS[method]}, so the chain ladder is selected for {origins}."
+        context.remark("fallback", line, "reserve_method", reason)
+
+
+def reserve_totals(reserves: pd.DataFrame, fits: list[Fit]) -> pd.DataFrame:
+    """A line whose origins take several methods gets a row `mixed`, with the chain ladder's errors."""
+    keys = ["line", "basis", "method"]
+    by_method = reserves.groupby(keys)
+    totals = by_method[AMOUNTS].sum().assign(is_selected=by_method["is_selected"].all()).reset_index()
+    mixed = reserves[reserves["is_selected"] & ~reserves["line"].isin(totals.query("is_selected")["line"])]
+    mixed = mixed.assign(method="mixed").groupby(keys, as_index=False)[AMOUNTS].sum().assign(is_selected=True)
+    errors = table(
+        fit.stack.rows(
+            method=method, std_error=fit.errors.total, one_year_std_error=fit.yearly_errors.by_year[:, 0]
+        )
+        for fit in fits
+        if fit.stack.money == "nominal"
+        for method in ("chain_ladder", "mixed")
+    )
+    return pd.concat([totals, mixed], ignore_index=True).merge(errors, on=keys, how="left")
