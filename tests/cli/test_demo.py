@@ -41,6 +41,8 @@ def test_the_installed_demo_runs_its_own_dags_quietly_and_leaves_nothing_running
     folder, finished = demo
 
     assert "monthly at 2026-03-31: published" in finished.stdout
+    assert f"Report: {folder}/demo/report.html" in finished.stdout
+    assert "bodily_injury" in (folder / "demo/report.html").read_text()
     assert "quality_gate" in finished.stderr
     assert "[info" not in finished.stdout + finished.stderr
     assert f"{folder}/site/lossbook/shipped/dags" in (folder / "demo/.lossbook/dag-runs.log").read_text()

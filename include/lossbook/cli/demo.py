@@ -20,6 +20,7 @@ def demo(
     from lossbook.cli.summary import print_summary
     from lossbook.cli.terminal import progress, result, say
     from lossbook.orchestration.dag_runner import dag_runner
+    from lossbook.reports.export import export_close
     from lossbook.sample import books
     from lossbook.sample.load import demo_project, load_books
 
@@ -33,8 +34,12 @@ def demo(
         for dag_id, valuation_date in CLOSES:
             say(f"{dag_id} at {valuation_date}", style="bold")
             run_id = airflow.run(dag_id, valuation_date, progress)
+        report = project.folder / "report.html"
+        with progress("report"):
+            export_close(engine, project.folder.name, report, run_id=run_id)
         print_summary(engine, run_id)
+    result(f"Report: {report}", style="bold")
 
     is_default = project.folder == Path("demo").resolve() and "LOSSBOOK_PROJECT" not in os.environ
     command = "lossbook" if is_default else f"lossbook --project {shlex.quote(str(project.folder))}"
-    result(f"Next: `{command} show reserve_totals` for a table, or `{command} up` for Airflow's UI.")
+    result(f"Next: `{command} serve` for every page, or `{command} up --no-schedule` for Airflow's UI.")

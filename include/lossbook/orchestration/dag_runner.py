@@ -27,13 +27,15 @@ class DagRunner:
         """Run a DAG to its end, and return the id of the run that it published."""
         with suppress(BrokenPipeError):  # reported below, as the events end
             print(json.dumps([dag_id, valuation_date.isoformat()]), file=self.requests, flush=True)
-        errors = []
+        errors, current = [], None
         with ExitStack() as step:
             step.enter_context(progress("start Airflow"))
             for event in map(json.loads, self.events):
                 if "started" in event:
-                    step.close()
-                    step.enter_context(progress(event["started"]))
+                    if event["started"] != current:  # a stage's batches are one step
+                        current = event["started"]
+                        step.close()
+                        step.enter_context(progress(current))
                 elif "error" in event:
                     errors.append(event["error"])
                 elif event["state"] == "success":
@@ -44,16 +46,16 @@ class DagRunner:
 
 
 @contextmanager
-def dag_runner(project: Project, **environment: str) -> Iterator[DagRunner]:
+def dag_runner(project: Project) -> Iterator[DagRunner]:
     """Start Airflow in the background, on a database that lasts as long as the block."""
     log_file = project.private_folder / "dag-runs.log"
     log_file.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="lossbook-airflow-") as home, log_file.open("w") as log:
         # Someone is waiting at a terminal, so a failure is shown at once.
-        environment = {"LOSSBOOK_RETRIES": "0", **environment}
+        environment = airflow_environment(project, Path(home), {}) | {"LOSSBOOK_RETRIES": "0"}
         process: Any = subprocess.Popen(
             [sys.executable, "-P", "-m", "lossbook.orchestration.dag_runner_process"],
-            env=airflow_environment(project, Path(home), {}) | environment,
+            env=environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

@@ -3,16 +3,16 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from datetime import date
 from typing import Any
 
-from airflow.sdk import Asset, Connection, get_current_context
-from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException
+from airflow.sdk import Asset, get_current_context
+from airflow.sdk.exceptions import AirflowFailException
 from sqlalchemy import Engine
 
 from lossbook.close.calendar import Trigger, valuation_date_of
 from lossbook.close.run import Close
 from lossbook.errors import QualityError, UsageError
+from lossbook.orchestration.connections import connection_url
 from lossbook.project import Project
 from lossbook.warehouse.connection import open_warehouse, use_airflow_connections
 from lossbook.warehouse.runs import Kind
@@ -46,20 +46,30 @@ def open_run(kind: Kind) -> int:
             valuation_date = valuation_date_of(current_trigger(), [project.settings.calendar.year_end_month])
         else:
             valuation_date = valuation_date_of(current_trigger())
-        _label(valuation_date)
+        _label(str(valuation_date))
         run = Close.open(engine, project, kind, valuation_date, started_by=started_by).run
     log.info("Opened run %s, %s at %s", run.run_id, kind, valuation_date)
     return run.run_id
 
 
-def check(run_id: int) -> None:
+def check(run_id: int, fanned_out: Iterable[str]) -> list[int]:
+    """Extract and check the inputs. Return the indices of the batches of lines, which are now known."""
     with _resumed(run_id) as close:
         close.check()
+        return list(range(max((len(close.batches(name)) for name in fanned_out), default=1)))
 
 
-def run_stage(run_id: int, name: str) -> str:
+def run_stage(run_id: int, name: str, index: int | None) -> str:
+    """Run a stage whole, or on the batch of lines with this index."""
     with _resumed(run_id) as close:
-        return close.run_stage(name)
+        if index is None:
+            return close.run_stage(name)
+        batches = close.batches(name)
+        if index >= len(batches):
+            return "left to the first batch"
+        if len(batches) > 1:
+            _label(f"{close.run.valuation_date}, batch {index + 1} of {len(batches)}")
+        return close.run_stage(name, batches[index])
 
 
 def publish(run_id: int, assets: Iterable[Asset]) -> None:
@@ -77,15 +87,6 @@ def end_run(run_id: int) -> None:
     """Mark the run failed if it is still open, as it is when a task was killed or was failed by hand."""
     with _resumed(run_id) as close:
         close.fail("Its DAG run ended before publishing. Airflow has the log of the task that failed.")
-
-
-def connection_url(connection_id: str) -> str:
-    try:
-        return Connection.get(connection_id).get_uri()
-    except AirflowNotFoundException:
-        raise UsageError(
-            f"Airflow has no connection {connection_id!r}. Add it under Admin, Connections."
-        ) from None
 
 
 @contextmanager
@@ -106,7 +107,7 @@ def _resumed(run_id: int) -> Iterator[Close]:
     is_last_try = attempt.try_number > attempt.max_tries
     with _opened() as (project, engine):
         close = Close.resume(engine, project, run_id)
-        _label(close.run.valuation_date)
+        _label(str(close.run.valuation_date))
         with close.failing_on_error() if is_last_try else nullcontext():
             try:
                 yield close
@@ -115,6 +116,6 @@ def _resumed(run_id: int) -> Iterator[Close]:
                 raise
 
 
-def _label(valuation_date: date) -> None:
+def _label(text: str) -> None:
     context: Any = get_current_context()
-    context["label"] = valuation_date.isoformat()
+    context["label"] = text

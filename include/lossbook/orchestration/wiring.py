@@ -4,6 +4,7 @@ Airflow imports this at every parse, so each task imports its work only when it 
 """
 
 import os
+import pkgutil
 from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
@@ -13,6 +14,11 @@ from lossbook.close.order import STAGE_NAMES
 
 REPORTING = Asset("lossbook_reporting")  # a close was published
 CALIBRATION = Asset("lossbook_calibration")  # and it was an annual one
+
+# The stages whose time grows with the number of lines. Each becomes a mapped task for each batch of lines.
+FANNED_OUT = ("reserves", "thresholds", "credibility")
+
+_NOTIFIER = os.environ.get("LOSSBOOK_NOTIFIER")  # as `module:name`
 
 DAG_OPTIONS: dict[str, Any] = {
     "start_date": datetime(1980, 1, 1, tzinfo=UTC),  # no backfill can start earlier
@@ -32,6 +38,7 @@ DAG_OPTIONS: dict[str, Any] = {
         "retries": int(os.environ.get("LOSSBOOK_RETRIES", "4")),
         "retry_delay": timedelta(seconds=10),
         "retry_exponential_backoff": 2,
+        "on_failure_callback": pkgutil.resolve_name(_NOTIFIER) if _NOTIFIER else None,
         # The UI shows this beside each task.
         "map_index_template": "{{ label | default('') }}",
     },
@@ -58,16 +65,16 @@ def close_tasks(kind: Literal["annual", "monthly"]) -> None:
         return steps.open_run(kind)
 
     @task
-    def quality_gate(close_id: int) -> None:
+    def quality_gate(close_id: int) -> list[int]:
         from lossbook.orchestration import steps
 
-        steps.check(close_id)
+        return steps.check(close_id, [name for name in STAGE_NAMES if name in FANNED_OUT])
 
     @task
-    def stage(close_id: int, name: str) -> str:
+    def stage(close_id: int, name: str, batch: int | None = None) -> str:
         from lossbook.orchestration import steps
 
-        return steps.run_stage(close_id, name)
+        return steps.run_stage(close_id, name, batch)
 
     @task(outlets=published)
     def publish(close_id: int) -> None:
@@ -83,9 +90,16 @@ def close_tasks(kind: Literal["annual", "monthly"]) -> None:
             steps.end_run(close_id)
 
     close_id: Any = open_run()  # Airflow keeps the name `run_id` for its own
+    batches = quality_gate(close_id)
+    stages = [
+        stage.override(task_id=name).partial(close_id=close_id, name=name).expand(batch=batches)
+        if name in FANNED_OUT
+        else stage.override(task_id=name)(close_id, name)
+        for name in STAGE_NAMES
+    ]
     chain(
-        quality_gate(close_id),
-        *(stage.override(task_id=name)(close_id, name) for name in STAGE_NAMES),
+        batches,
+        *stages,
         publish(close_id),
         # A teardown runs whatever happened before it, and does not hide a failure from the DAG run's state.
         end_run(close_id).as_teardown(),
