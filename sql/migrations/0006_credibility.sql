@@ -6,6 +6,10 @@ RETURN (
     + date_part('month', month_end) - date_part('month', day)
 )::integer / 12;
 
+CREATE TABLE source.rating_factors (
+    contract_id text, factor text, category text, quantity numeric, valid_from date
+);
+
 CREATE TABLE results.credibility_loads (
     run_id bigint NOT NULL,
     line text NOT NULL,
@@ -15,6 +19,7 @@ CREATE TABLE results.credibility_loads (
     model text NOT NULL,
     annual_premium double precision NOT NULL,
     weight double precision NOT NULL,
+    next_weight double precision NOT NULL,
     z double precision NOT NULL,
     own_rate double precision,
     collective_rate double precision NOT NULL,
@@ -44,6 +49,7 @@ CREATE TABLE results.credibility_fits (
     between_variance double precision NOT NULL,
     segment_variance double precision,
     segment_z double precision,
+    client_variance double precision,
     smoothing_threshold double precision,
     smoothed_share double precision,
     mean_z double precision,
@@ -64,6 +70,8 @@ CREATE TABLE results.credibility_backtests (
     actual double precision NOT NULL,
     expected double precision NOT NULL,
     squared_error double precision NOT NULL,
+    deviance double precision,
+    gini double precision,
     relative_error double precision,
     is_selected boolean NOT NULL,
     PRIMARY KEY (run_id, line, model, weight_basis, weight_power)
@@ -104,17 +112,37 @@ CREATE TABLE results.layer_loads (
 COMMENT ON TABLE results.layer_loads IS
     'The loads that share out cost above the credibility cap: mid by segment, large by product. A row with neither serves contracts in no listed one.';
 
+CREATE TABLE results.prior_coefficients (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    term text NOT NULL,
+    category text,
+    centre double precision,
+    coefficient double precision NOT NULL,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, term, category)
+);
+COMMENT ON TABLE results.prior_coefficients IS
+    'The GLM prior. The exponential of the sum of a contract''s terms is its attritional claims for a year, before any record.';
+
 INSERT INTO lossbook.glossary VALUES
+('term', 'A term of a GLM: the intercept, the segment, a rating factor, or the logarithm of a size.'),
+('category', 'A category of a factor; empty for a numeric term.'),
+('centre', 'The mean of a numeric term, which is taken off before its coefficient applies.'),
+('coefficient', 'What a category, or one unit of a numeric term, adds to the linear predictor.'),
+('next_weight', 'The contract''s credibility weight for a full year on its latest terms.'),
+('client_variance', 'The variance of true actual-over-expected ratios between clients, in the GLM model. A contract with no client counts as one.'),
+('deviance', 'The mean Poisson deviance of actual against expected; empty if a cost was predicted to be nil.'),
+('gini', 'The Gini index of claims against premium, in rising order of expected loss ratio. Zero ranks no better than premium.'),
 ('annual_premium', 'The premium of a full year on the contract''s latest terms.'),
 ('weight', 'The contract''s credibility weight, summed over its years of experience.'),
-('weight_basis', 'What measures a contract''s size: premium, exposure, or time on risk alone.'),
+('weight_basis', 'What measures a contract''s size: premium, exposure, time on risk alone, or the claims that the GLM prior expects.'),
 ('weight_power', 'The power of a contract''s annual size in its weight.'),
 ('z', 'The credibility factor: the share of the credible rate that comes from the contract''s own record.'),
 ('own_rate', 'The contract''s attritional claims per unit of weight; empty where its record is not used.'),
-('collective_rate', 'Attritional claims per unit of weight, for a contract of the segment with no record.'),
+('collective_rate', 'Attritional claims per unit of weight, for a contract of the segment with no record. Under the GLM, a contract''s own row reflects its client''s other contracts.'),
 ('credible_rate', 'Attritional claims per unit of weight: z times the own rate, plus 1 - z times the collective rate.'),
 ('load', 'An addition, as a fraction of its base. A contract''s is on the collective rate, and negative for a good record; a layer''s is on the cost below the layer.'),
-('rate_variation', 'The coefficient of variation of the credible rate over up to four growing windows of experience.'),
+('rate_variation', 'The coefficient of variation of expected attritional claims over up to four growing windows of experience.'),
 ('expected_attritional', 'Next year''s expected claims, each limited to the credibility cap.'),
 ('expected_capped', 'Next year''s expected claims, each limited to the large-loss threshold.'),
 ('expected_claims', 'Next year''s expected claims in all layers, at the valuation period''s cost level, less what the settings set aside.'),

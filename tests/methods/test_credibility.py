@@ -8,6 +8,7 @@ from lossbook.methods.credibility import (
     buhlmann_straub,
     credibility_factor,
     jewell,
+    own_share,
     smoothing_threshold,
     summarise,
 )
@@ -204,3 +205,18 @@ def test_smoothing_thresholds_of_thuillier_2021():
     rounded = [smoothing_threshold(np.linspace(0, each / 0.95, 50), 0.95, step=500) for each in percentiles]
 
     assert rounded == [6500, 6500, 6500, 7000, 7000, 7500, 8000]
+
+
+@pytest.mark.parametrize("group_size", [1, 4])
+def test_own_share_restates_the_hierarchy_and_is_one_level_credibility_for_lone_risks(group_size):
+    random = np.random.default_rng(1)
+    groups = np.arange(200) // group_size
+    weights = random.uniform(1, 5, (200, 4))
+    risk = random.gamma(4, 0.25, 200)[groups] * random.gamma(4, 0.25, 200)
+    records = summarise(random.poisson(weights * risk[:, None]).astype(float), weights)
+    found = jewell(records, groups, 200)
+
+    z, others = own_share(found, records, groups)
+
+    assert z * records.rate + (1 - z) * others == pytest.approx(found.rate)
+    assert np.allclose(z, buhlmann_straub(records).z) == (group_size == 1)

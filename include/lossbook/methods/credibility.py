@@ -116,6 +116,19 @@ def jewell(
     )
 
 
+def own_share(hierarchy: Hierarchy, records: Records, groups: Codes) -> tuple[Floats, Floats]:
+    """Each risk's rate as Z times its own record plus 1 - Z times a rate drawn from the other risks.
+
+    This Z includes what the record contributes through its group's rate, so it is comparable with that of
+    a model with one level, and equal to it for a risk that is alone in its group.
+    """
+    upper_weight = hierarchy.z if hierarchy.between_variance > 0 else records.weight
+    within_group = ratio_or_zero(upper_weight, np.bincount(groups, upper_weight)[groups])
+    through_group = hierarchy.group_z[groups] * within_group
+    from_others = (hierarchy.group_rate[groups] - through_group * records.rate).clip(0)
+    return hierarchy.z + (1 - hierarchy.z) * through_group, ratio_or_zero(from_others, 1 - through_group)
+
+
 def credibility_factor(weight: Floats, within: float | Floats, between: float | Floats) -> Floats:
     """Z = w / (w + within / between), and 0 where the weight or the between variance is 0."""
     return ratio_or_zero(weight * between, weight * between + within)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import kl_div
 
 Floats = NDArray[np.float64]
 
@@ -34,3 +35,22 @@ def deciles(expected: Floats, premium: Floats) -> NDArray[np.int64]:
     decile = np.empty(len(order), dtype=np.int64)
     decile[order] = np.minimum(position * 10, 9).astype(np.int64) + 1
     return decile
+
+
+def poisson_deviance(actual: Floats, expected: Floats) -> float:
+    """The mean Poisson deviance, in the unit of the amounts; NaN if a cost was predicted to be nil."""
+    deviance = 2 * float(kl_div(actual, expected).mean())
+    return deviance if np.isfinite(deviance) else np.nan
+
+
+def gini(actual: Floats, expected: Floats, premium: Floats) -> float:
+    """Twice the area between the diagonal and the Lorenz curve of claims against premium.
+
+    Risks are in rising order of expected loss ratio, and equal ratios are pooled. Zero is no better than
+    the premium itself. NaN without claims.
+    """
+    if not actual.any():
+        return np.nan
+    _, rank = np.unique((expected / premium).astype(np.float32), return_inverse=True)
+    claims, width = np.bincount(rank, actual) / actual.sum(), np.bincount(rank, premium) / premium.sum()
+    return float(1 - (width * (2 * np.cumsum(claims) - claims)).sum())

@@ -10,8 +10,9 @@ Power = Annotated[float, Field(ge=0, le=2)]
 
 
 class CredibilitySettings(Section):
-    credibility_model: Literal["auto", "jewell", "buhlmann_straub", "buhlmann", "smoothed"] = "auto"
-    """The model that the close stands behind. `auto` follows `credibility_rule`."""
+    credibility_model: Literal["auto", "jewell", "buhlmann_straub", "buhlmann", "smoothed", "glm"] = "auto"
+    """The model that the close stands behind. `auto` follows `credibility_rule`; `glm` then competes
+    in a line that has rating factors or clients."""
     credibility_rule: Literal["backtest", "stability"] = "backtest"
     """`backtest` takes the lowest out-of-sample error. `stability` takes the highest mean Z among the models
     whose rates vary at most a quarter more than the steadiest's."""
@@ -45,7 +46,7 @@ class CredibilitySettings(Section):
     smoothing_step: float | None = Field(default=None, gt=0)
     """An amount to round that quantile to; by default it is not rounded."""
     collective_loss_ratio: float | None = Field(default=None, gt=0)
-    """Capped claims over annual premium, to use in place of the estimated collective rate. An override may
+    """Attritional claims over annual premium, to use in place of the estimated collective rate. An override may
     name a segment."""
     mid_load: float | None = Field(default=None, ge=0)
     """Cost between the credibility cap and the large-loss threshold, over cost below the cap. By default it

@@ -31,7 +31,7 @@ class Book:
         return Book(self.frames | frames, self.true_claims)
 
 
-def simulate(size=1500, years=5, power=1.0, by_exposure=False, risk_variance=0.5, seed=1):
+def simulate(size=1500, years=5, power=1.0, by_exposure=False, risk_variance=0.5, relativity=1.0, seed=1):
     """Poisson claims of exponential size, at a gamma risk level times size to a power.
 
     Segment b has twice the claims of segment a. A fifth of the contracts have half of their first year.
@@ -41,14 +41,20 @@ def simulate(size=1500, years=5, power=1.0, by_exposure=False, risk_variance=0.5
     segment = rng.choice(["a", "b"], size)
     premium = rng.lognormal(7, 0.9, size)
     exposure = premium * rng.lognormal(0, 0.7, size)
-    scale = ((exposure if by_exposure else premium) / 1000) ** power
+    scale = relativity * ((exposure if by_exposure else premium) / 1000) ** power
     frequency = rng.gamma(1 / risk_variance, risk_variance, size) * scale * np.where(segment == "a", 0.5, 1)
 
     contract, years_back = np.divmod(np.arange(size * years), years)
     is_partial = (years_back == years - 1) & (contract % 5 == 0)
     presence = np.where(is_partial, 0.5, 1.0)
     cell = np.repeat(np.arange(size * years), rng.poisson(frequency[contract] * presence))
-    terms = {"segment": segment, "product": "flat", "completed_years": years, "is_in_force": True}
+    terms = {
+        "segment": segment,
+        "product": "flat",
+        "completed_years": years,
+        "is_in_force": True,
+        "client_id": None,
+    }
     frames = {
         "contract_terms": {"contract_id": ids, "annual_premium": premium, "annual_exposure": exposure}
         | terms,
@@ -70,6 +76,7 @@ def simulate(size=1500, years=5, power=1.0, by_exposure=False, risk_variance=0.5
             "purpose": ["credibility_cap", "large_loss"],
             "threshold": [CAP, THRESHOLD],
         },
+        "contract_factors": {"contract_id": [], "factor": [], "valid_from": pd.to_datetime([])},
         "layer_movements": {"cause": []},
         "cost_levels": {"origin": []},
         "triangle_sources": {"source": [], "first_diagonal": []},

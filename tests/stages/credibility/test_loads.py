@@ -188,7 +188,7 @@ def test_a_line_that_cannot_be_fitted_names_the_remedy(book, frame, change, sett
 
 @pytest.mark.parametrize("seed", range(12))
 def test_tiny_ragged_books_get_finite_figures(seed):
-    book = simulate(size=4 + seed, years=1 + seed % 5, seed=seed)
+    book = simulate(size=4 + seed, years=1 + seed % 5, relativity=3, seed=seed)
     years = book.frames["contract_years"].sample(frac=0.7, random_state=seed)
 
     loads = book.with_frames(contract_years=years).close(credibility_min_claims=seed % 2)["credibility_loads"]

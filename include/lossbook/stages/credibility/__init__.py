@@ -15,7 +15,7 @@ from lossbook.stages.stage import Context, Stage, Tables
 
 # Parameters that only some models have.
 _NO_PARAMETERS = dict.fromkeys(
-    ("segment_variance", "segment_z", "smoothing_threshold", "smoothed_share"), np.nan
+    ("segment_variance", "segment_z", "client_variance", "smoothing_threshold", "smoothed_share"), np.nan
 )
 
 
@@ -47,6 +47,8 @@ def _line_tables(context: Context, experience: Experience) -> list[tuple[str, pd
             "credibility_loads": _loads(experience, each, layers),
             "credibility_fits": _fits(experience, each),
         }
+        if each.fit.glm:
+            tables.append(("prior_coefficients", each.fit.glm.terms.drop(columns="std_error")))
         if selection.backtest:
             own["credibility_deciles"] = selection.backtest.by_decile(each.candidate)
         labels = {"model": each.candidate.model, "is_selected": each.candidate == selection.selected}
@@ -55,12 +57,13 @@ def _line_tables(context: Context, experience: Experience) -> list[tuple[str, pd
 
 
 def _loads(experience: Experience, finalist: Finalist, layers: LayerLoads) -> pd.DataFrame:
-    fit = finalist.fit
-    collective, credible = fit.collective[experience.segments.codes], fit.rates(experience)
-    attritional = credible * finalist.candidate.next_weights(experience)
+    fit = finalist.fit.rates
+    collective, credible = finalist.fit.collective(experience), finalist.fit.credible(experience)
+    attritional = credible * finalist.fit.next_weights
     capped = attritional * (1 + layers.mid)
     table = experience.contracts[["segment", "product", "contract_id", "annual_premium"]].assign(
         weight=fit.records.weight,
+        next_weight=finalist.fit.next_weights,
         z=fit.z,
         own_rate=np.where(fit.records.weight > 0, fit.records.rate, np.nan),
         collective_rate=collective,
@@ -75,7 +78,7 @@ def _loads(experience: Experience, finalist: Finalist, layers: LayerLoads) -> pd
 
 
 def _fits(experience: Experience, finalist: Finalist) -> pd.DataFrame:
-    fit, segments = finalist.fit, experience.segments
+    fit, segments = finalist.fit.rates, experience.segments
     is_fitted = fit.records.weight > 0
     fitted = pd.DataFrame({"z": fit.z, "variation": finalist.variation})[is_fitted]
     by_segment = fitted.groupby(segments.codes[is_fitted])
@@ -112,13 +115,21 @@ STAGE = Stage(
     run=run,
     settings=CredibilitySettings,
     needs={"premiums by contract": ("contract_years",), "claims with their amounts": ("contract_claims",)},
-    reads=("contract_terms", "layer_movements", "thresholds", "cost_levels", "triangle_sources"),
+    reads=(
+        "contract_terms",
+        "contract_factors",
+        "layer_movements",
+        "thresholds",
+        "cost_levels",
+        "triangle_sources",
+    ),
     writes=(
         "credibility_loads",
         "credibility_fits",
         "credibility_backtests",
         "credibility_deciles",
         "layer_loads",
+        "prior_coefficients",
     ),
     calibrates=True,
     by_line=True,

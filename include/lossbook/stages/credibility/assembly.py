@@ -8,6 +8,7 @@ from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import month_of
 from lossbook.stages.credibility.development import reported_shares
 from lossbook.stages.credibility.experience import Claims, Experience, Grouping
+from lossbook.stages.credibility.prior import with_years_back
 from lossbook.stages.stage import Context
 
 # A year with no claim where this many were due (a chance of 1 in 22,000) is missing from the extract.
@@ -64,6 +65,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
         line=line,
         settings=settings,
         contracts=contracts,
+        factors=with_years_back(_of_line(context, "contract_factors", line), context.valuation_date),
         segments=segments,
         years_back=years_back,
         presence=presence,

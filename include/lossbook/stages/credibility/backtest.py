@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.credibility import Floats
-from lossbook.methods.prediction_error import deciles, relative_error
+from lossbook.methods.prediction_error import deciles, gini, poisson_deviance, relative_error
 from lossbook.stages.credibility.experience import Experience
 from lossbook.stages.credibility.models import BENCHMARK, Candidate, fit
 
@@ -53,11 +53,11 @@ class Backtest:
         return rows.groupby("decile", as_index=False).sum()
 
     def _predict(self, candidate: Candidate) -> Floats:
-        weights = candidate.weights(self.experience)
-        rates = [
-            fit(self.experience, candidate.model, weights, year).rates(self.experience) for year in self.years
-        ]
-        return (np.column_stack(rates) * weights[:, self.years])[self._on_risk]
+        expected = []
+        for year in self.years:
+            found = fit(self.experience, candidate, year)
+            expected.append(found.credible(self.experience) * found.weights[:, year])
+        return np.column_stack(expected)[self._on_risk]
 
     def _score(self, expected: Floats) -> dict[str, Any]:
         return {
@@ -65,6 +65,8 @@ class Backtest:
             "actual": self._actual.sum(),
             "expected": expected.sum(),
             "squared_error": np.mean((self._actual - expected) ** 2),
+            "deviance": poisson_deviance(self._actual, expected),
+            "gini": gini(self._actual, expected, self._premium),
             "relative_error": relative_error(
                 self._actual, expected, self._benchmark, self._strata, self._premium
             ),

@@ -42,6 +42,7 @@ class Experience:
     line: str
     settings: CredibilitySettings
     contracts: pd.DataFrame  # rows of the frame `contract_terms`
+    factors: pd.DataFrame  # rows of the frame `contract_factors`, the oldest first
     segments: Grouping
     years_back: Codes
     presence: Floats  # the share of the year on risk; zero wherever no premium was earned

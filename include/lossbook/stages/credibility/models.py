@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lossbook.methods.credibility import (
     Floats,
@@ -12,11 +13,14 @@ from lossbook.methods.credibility import (
     buhlmann_straub,
     credibility_factor,
     jewell,
+    own_share,
     ratio_or_zero,
     smoothing_threshold,
     summarise,
 )
+from lossbook.methods.glm import Glm
 from lossbook.stages.credibility.experience import Experience
+from lossbook.stages.credibility.prior import fit_prior
 
 
 @dataclass(frozen=True)
@@ -27,25 +31,39 @@ class Candidate:
     weight_basis: str
     weight_power: float
 
-    def weights(self, experience: Experience) -> Floats:
-        return experience.weights(self.weight_basis, self.weight_power)
-
-    def next_weights(self, experience: Experience) -> Floats:
-        return experience.next_weights(self.weight_basis, self.weight_power)
+    @property
+    def has_own_weight(self) -> bool:
+        """Whether the model fixes its weight, and leaves none to set."""
+        return self.weight_basis in ("time", "prior")
 
 
 @dataclass(frozen=True)
-class Fit:
+class Rates:
     records: Records
     z: Floats
     collective: Floats  # by segment
     parameters: dict[str, Any]  # columns of `credibility_fits`: one value, or one for each segment
+    client_factor: Floats | float = 1.0  # what the client's other contracts say of each contract
 
-    def rates(self, experience: Experience) -> Floats:
-        return self.z * self.records.rate + (1 - self.z) * self.collective[experience.segments.codes]
+
+@dataclass(frozen=True)
+class Fit:
+    rates: Rates
+    weights: Floats  # of every year, fitted or not
+    next_weights: Floats
+    glm: Glm | None = None
+
+    def collective(self, experience: Experience) -> Floats:
+        """Each contract's rate if it had no record of its own."""
+        return self.rates.collective[experience.segments.codes] * self.rates.client_factor
+
+    def credible(self, experience: Experience) -> Floats:
+        z = self.rates.z
+        return z * self.rates.records.rate + (1 - z) * self.collective(experience)
 
 
 BENCHMARK = Candidate("loss_ratio", "premium", 1.0)
+GLM = Candidate("glm", "prior", 1.0)
 
 
 def candidates(experience: Experience) -> list[Candidate]:
@@ -60,17 +78,26 @@ def candidates(experience: Experience) -> list[Candidate]:
         for basis in bases
         for power in ordered
     ]
-    return [*weighted, Candidate("buhlmann", "time", 1.0)]
+    has_more_to_go_on = len(experience.factors) or experience.contracts["client_id"].notna().any()
+    with_prior = [GLM] if has_more_to_go_on or settings.credibility_model == GLM.model else []
+    return [*weighted, Candidate("buhlmann", "time", 1.0), *with_prior]
 
 
-def fit(experience: Experience, model: str, weights: Floats, years: int) -> Fit:
-    """Fit a model on the first `years` years alone. Contracts too young by then get no weight."""
+def fit(experience: Experience, candidate: Candidate, years: int) -> Fit:
+    """Fit a candidate on the first `years` years alone. Contracts too young by then get no weight."""
+    if candidate == GLM:
+        prior = fit_prior(experience, years)
+        weights, next_weights, glm = prior.weights, prior.next_weights, prior.glm
+    else:
+        size = candidate.weight_basis, candidate.weight_power
+        weights, next_weights, glm = experience.weights(*size), experience.next_weights(*size), None
     is_senior = experience.is_senior(years)[:, None]
     amounts = experience.attritional[:, :years] * is_senior
-    return _MODELS[model](experience, amounts, weights[:, :years] * is_senior)
+    rates = _MODELS[candidate.model](experience, amounts, weights[:, :years] * is_senior)
+    return Fit(rates, weights, next_weights, glm)
 
 
-def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
+def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     records, segments = summarise(amounts, weights), experience.segments
     found = jewell(records, segments.codes, len(segments.names), experience.settings.credibility_estimator)
     parameters = {
@@ -79,10 +106,10 @@ def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
         "segment_variance": found.group_variance,
         "segment_z": found.group_z,
     }
-    return Fit(records, found.z, found.group_rate, parameters)
+    return Rates(records, found.z, found.group_rate, parameters)
 
 
-def _by_segment(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
+def _by_segment(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """Bühlmann-Straub in each segment. One with few claims takes the parameters of the whole line."""
     records, codes, settings = summarise(amounts, weights), experience.segments.codes, experience.settings
     counts = experience.claim_counts(_claims_fitted(experience, weights))
@@ -97,10 +124,10 @@ def _by_segment(experience: Experience, amounts: Floats, weights: Floats) -> Fit
         [(each.within_variance, each.between_variance, each.collective) for each in fits]
     ).T
     z = credibility_factor(records.weight, within[codes], between[codes])
-    return Fit(records, z, collective, {"within_variance": within, "between_variance": between})
+    return Rates(records, z, collective, {"within_variance": within, "between_variance": between})
 
 
-def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
+def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """Bühlmann-Straub after spreading the top of each claim over its contract's time on risk."""
     settings, claims, segments = experience.settings, experience.claims, experience.segments
     fitted = _claims_fitted(experience, weights)
@@ -124,12 +151,30 @@ def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
     )
 
 
-def _loss_ratio(experience: Experience, amounts: Floats, weights: Floats) -> Fit:
+def _on_prior(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
+    """Credibility on actual over expected, with contracts nested in clients where clients hold several."""
+    records, estimator = summarise(amounts, weights), experience.settings.credibility_estimator
+    clients, names = pd.factorize(experience.contracts["client_id"])
+    clients = np.where(clients < 0, len(names) + np.arange(len(clients)), clients)
+    found = jewell(records, clients, clients.max() + 1, estimator)
+    z, collective = own_share(found, records, clients)
+    parameters = {
+        "within_variance": found.within_variance,
+        "between_variance": found.between_variance,
+        "client_variance": found.group_variance,
+    }
+    by_segment = np.full(len(experience.segments.names), found.collective)
+    return Rates(records, z, by_segment, parameters, collective / found.collective)
+
+
+def _loss_ratio(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """No credibility: each segment's claims over its weight, or the line's where it has none."""
     records, segments = summarise(amounts, weights), experience.segments
     weight = segments.total(records.weight)
     rate = ratio_or_zero(segments.total(amounts.sum(axis=1)), weight)
-    return Fit(records, np.zeros(len(amounts)), np.where(weight > 0, rate, amounts.sum() / weight.sum()), {})
+    return Rates(
+        records, np.zeros(len(amounts)), np.where(weight > 0, rate, amounts.sum() / weight.sum()), {}
+    )
 
 
 def _claims_fitted(experience: Experience, weights: Floats) -> np.ndarray:
@@ -137,10 +182,11 @@ def _claims_fitted(experience: Experience, weights: Floats) -> np.ndarray:
     return (claims.year < weights.shape[1]) & (weights.sum(axis=1) > 0)[claims.contract]
 
 
-_MODELS: dict[str, Callable[[Experience, Floats, Floats], Fit]] = {
+_MODELS: dict[str, Callable[[Experience, Floats, Floats], Rates]] = {
     "jewell": _hierarchy,
     "buhlmann_straub": _by_segment,
     "buhlmann": _by_segment,
     "smoothed": _smoothed,
+    GLM.model: _on_prior,
     BENCHMARK.model: _loss_ratio,
 }

@@ -9,7 +9,7 @@ from lossbook.methods.credibility import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.stages.credibility.backtest import Backtest
 from lossbook.stages.credibility.experience import Experience
-from lossbook.stages.credibility.models import Candidate, Fit, candidates, fit
+from lossbook.stages.credibility.models import GLM, Candidate, Fit, candidates, fit
 from lossbook.stages.stage import Context
 
 _STABILITY_WINDOWS = 4
@@ -26,7 +26,7 @@ class Finalist:
 
     @property
     def mean_z(self) -> float:
-        return float(self.fit.z[self.fit.records.weight > 0].mean())
+        return float(self.fit.rates.z[self.fit.rates.records.weight > 0].mean())
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ def select(context: Context, experience: Experience) -> Selection:
     for each in _matching(ranked, basis, settings.weight_power):
         best.setdefault(each.model, each)
     contenders = list(best)
-    # Bühlmann's model has no weight to set: it is always shown, but gives way to a weight that was asked for.
-    best |= {each.model: each for each in ranked if each.weight_basis == "time"}
+    # A model with no weight to set is always shown, but gives way to a weight that was asked for.
+    best |= {each.model: each for each in ranked if each.has_own_weight}
     finalists = {model: _finalist(context, experience, each) for model, each in best.items()}
 
     verdict, model_rule = contenders[0], rule
@@ -64,7 +64,7 @@ def select(context: Context, experience: Experience) -> Selection:
             verdict, model_rule = steadiest, "the highest mean Z among the steadiest models"
     selected = best[context.choose(line, "credibility_model", verdict, model_rule)]
 
-    if selected.weight_basis != "time":
+    if not selected.has_own_weight:
         rivals = [each for each in ranked if each.model == selected.model]
         context.choose(
             line, "weight_basis", _matching(rivals, None, settings.weight_power)[0].weight_basis, rule
@@ -74,7 +74,7 @@ def select(context: Context, experience: Experience) -> Selection:
         )
     elif selected.model not in contenders:
         context.remark(
-            "warning", line, "weight_power", "Bühlmann's model ignores size, and so the weight set."
+            "warning", line, "weight_power", f"The model {selected.model} ignores the weight that was set."
         )
     return Selection(list(finalists.values()), selected, backtest)
 
@@ -83,6 +83,8 @@ def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Ba
     """The candidates, best first."""
     entrants = candidates(experience)
     years = experience.windows(experience.settings.backtest_years, before=1)
+    if GLM in entrants and not _can_fit_prior(context, experience):
+        entrants.remove(GLM)
     if not years:
         reason = "A back-test needs three years of premiums and claims, so model and weight are untested."
         context.remark("fallback", experience.line, "credibility_backtests", reason)
@@ -96,45 +98,65 @@ def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Ba
     return [entrants[place] for place in np.argsort(errors, kind="stable")], backtest
 
 
+def _can_fit_prior(context: Context, experience: Experience) -> bool:
+    """Whether the shortest window that will be fitted has claims enough for a GLM."""
+    settings = experience.settings
+    windows = experience.windows(max(settings.backtest_years, _STABILITY_WINDOWS - 1), before=1)
+    years = min(windows, default=len(experience.years_back))
+    claims = experience.claims
+    count = int(((claims.year < years) & experience.is_senior(years)[claims.contract]).sum())
+    try:
+        if count < max(settings.credibility_min_claims, 1):
+            raise NoFit(f"the GLM would rest on {count} claims; supply more history or choose another model")
+        fit(experience, GLM, years)
+    except NoFit as error:
+        if settings.credibility_model == GLM.model:
+            raise
+        context.remark(
+            "fallback", experience.line, "credibility_model", f"The GLM does not compete: {error}."
+        )
+        return False
+    return True
+
+
 def _matching(ranked: list[Candidate], basis: str | None, power: float | None) -> list[Candidate]:
     if basis is None and power is None:
         return ranked
-    weighted = [each for each in ranked if each.weight_basis != "time"]
+    weighted = [each for each in ranked if not each.has_own_weight]
     return [
         each for each in weighted if basis in (None, each.weight_basis) and power in (None, each.weight_power)
     ]
 
 
 def _finalist(context: Context, experience: Experience, candidate: Candidate) -> Finalist:
-    weights = candidate.weights(experience)
-    final = fit(experience, candidate.model, weights, len(experience.years_back))
+    final = fit(experience, candidate, len(experience.years_back))
     earlier = [
-        fit(experience, candidate.model, weights, years)
-        for years in experience.windows(_STABILITY_WINDOWS - 1, before=1)
+        fit(experience, candidate, years) for years in experience.windows(_STABILITY_WINDOWS - 1, before=1)
     ]
-    variation = np.full(len(weights), np.nan)
+    variation = np.full(len(experience.contracts), np.nan)
     if earlier:
-        rates = np.array([each.rates(experience) for each in [*earlier, final]])
-        mean = rates.mean(axis=0)
-        np.divide(
-            rates.std(axis=0, ddof=1), mean, out=variation, where=(earlier[0].records.weight > 0) & (mean > 0)
-        )
-    return Finalist(candidate, _with_given_collective(context, experience, candidate, final), variation)
+        # In money, since a GLM's weights move from one window to the next.
+        costs = np.array([each.credible(experience) * each.next_weights for each in [*earlier, final]])
+        mean = costs.mean(axis=0)
+        is_in_all = earlier[0].rates.records.weight > 0
+        np.divide(costs.std(axis=0, ddof=1), mean, out=variation, where=is_in_all & (mean > 0))
+    return Finalist(candidate, _with_given_collective(context, experience, final), variation)
 
 
-def _with_given_collective(context: Context, experience: Experience, candidate: Candidate, found: Fit) -> Fit:
+def _with_given_collective(context: Context, experience: Experience, found: Fit) -> Fit:
     """Put in each loss ratio from outside, as the rate that gives it on the segment's contracts in force."""
     segments, scored = experience.segments, experience.is_scored
     given = np.array(
         [context.line(experience.line, name).collective_loss_ratio for name in segments.names], float
     )
     premium = segments.total(experience.next_weights("premium", 1)[scored], scored)
-    weight = segments.total(candidate.next_weights(experience)[scored], scored)
+    weight = segments.total(found.next_weights[scored], scored)
     # A segment with no contract yet converts at the line's premium per weight.
     per_weight = np.divide(
         premium, weight, out=np.full(len(weight), premium.sum() / weight.sum()), where=weight > 0
     )
-    return replace(found, collective=np.where(np.isnan(given), found.collective, given * per_weight))
+    collective = np.where(np.isnan(given), found.rates.collective, given * per_weight)
+    return replace(found, rates=replace(found.rates, collective=collective))
 
 
 def _by_stability(finalists: list[Finalist]) -> str | None:
