@@ -19,7 +19,7 @@ def value_class(unit_value: Floats) -> Counts:
 
 
 def score(value: Floats, unit_value: Floats) -> Floats:
-    """The distance from the origin of the two ranks by size, among gains or among losses; negative for a loss."""
+    """The length of the pair of ranks by size, among gains or among losses; negative for a loss."""
     scores = np.zeros(len(value))
     for sign, members in ((1, value >= 0), (-1, value < 0)):
         scores[members] = sign * np.hypot(

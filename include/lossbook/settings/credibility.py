@@ -46,7 +46,7 @@ class CredibilitySettings(Section):
     smoothing_step: float | None = Field(default=None, gt=0)
     """An amount to round that quantile to; by default it is not rounded."""
     collective_loss_ratio: float | None = Field(default=None, gt=0)
-    """Attritional claims over annual premium, to use in place of the estimated collective rate. An override may
+    """Attritional claims over annual premium, in place of the estimated collective rate. An override may
     name a segment."""
     mid_load: float | None = Field(default=None, ge=0)
     """Cost between the credibility cap and the large-loss threshold, over cost below the cap. By default it

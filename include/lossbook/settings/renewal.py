@@ -22,7 +22,7 @@ class RenewalSettings(Section):
     reinsurance_rate: Change | None = None
     """The cost of reinsurance, net of expected recoveries, over premium. Placeholder: 0.03."""
     atypical_rate: Share | None = None
-    """Expected cost above `atypical_threshold`, over premium. Placeholder: 0.03, or 0 with no such threshold."""
+    """Expected cost above `atypical_threshold`, over premium. Placeholder: 0.03, or 0 without one."""
     climatic_rate: Share | None = None
     """Expected cost of the `set_aside_causes`, over premium. Placeholder: 0.07, or 0 with no such cause."""
     interest_credit: Change | None = None
@@ -42,21 +42,23 @@ class RenewalSettings(Section):
     in_force_rule: Literal["conditional", "first_year_certain", "from_inception"] = "conditional"
     """`conditional` reads the lapse curve from the contract's own age. `first_year_certain` also takes its
     coming year as certain. `from_inception` reads the curve from its start for every contract."""
+    flat_retention: Share | None = None
+    """One yearly retention to use in place of the lapse curve. Placeholder, in a line with no curve: 0.9."""
     cost_trend: Change | None = None
     """Yearly growth of claims and unit costs. By default the mean growth of the line's index or inflation."""
     cost_trend_mean: Literal["geometric", "arithmetic"] = "geometric"
     """How the index's yearly growth rates are averaged."""
     price_trend: Change | None = None
-    """Yearly growth of a contract's premium. By default the product's like-for-like growth over three years."""
+    """Yearly growth of a contract's premium. By default the product's mean over the last three years."""
     trend_fade_years: int = Field(default=5, ge=0)
     """The years over which the price trend meets the cost trend. With 0 it never does."""
     frequency_trend: Change | None = None
-    """One yearly change in claim frequency, for a contract with Z = 1, to use in place of the observed ones."""
+    """One yearly change in claim frequency, for a contract with Z = 1, in place of the observed ones."""
     frequency_break_years: tuple[int, ...] = ()
     """Years in which claim counts changed for an outside reason; the frequency trend leaves them out. A year
     is named by the calendar year in which it ends."""
     booked_ecr: tuple[float, ...] = ()
-    """The ECRs that the accounts show, the oldest first, to reconcile with. An override may name a segment."""
+    """The yearly ECRs in the accounts, oldest first, to reconcile with. An override may name a segment."""
     flag_loss_ratio: float = Field(default=1.0, gt=0)
     """A contract is flagged when its three-year loss ratio, on capped claims, is above this."""
     target_increase: Change | None = None
@@ -74,19 +76,15 @@ class RenewalSettings(Section):
     price_sensitivity: float | None = Field(default=None, ge=0, le=100)
     """The rise, in per cent, of the odds of lapsing for 1% more premium. By default it is fitted on
     `renewal_offers`, and used if its 95% interval is above zero."""
-
-
-class Renewal(Section):
-    """The section `[renewal]`: how clients and distributors are graded, across all their lines."""
-
     client_grade_shares: tuple[Share, Share, Share, Share, Share] = (0.05, 0.3, 0.3, 0.3, 0.05)
-    """The share of premium in client grades 1 to 5."""
+    """The share of premium in client grades 1 to 5. Grades span lines: set it in `[defaults]`."""
     distributor_extreme_share: Share = 0.05
-    """The share of a channel's distributors in grade 1, and in grade 5."""
+    """The share of a channel's distributors in grade 1, and in grade 5. Set it in `[defaults]`."""
     distributor_neutral_share: Share = 0.025
-    """The share of a channel's distributors in grade 3, on each side of zero."""
+    """The share of a channel's distributors in grade 3, on each side of zero. Set it in `[defaults]`."""
     unit_basis: Literal["premium", "pv_premium"] = "premium"
-    """Whether a client is ranked on its value over a year's premium, or over all its projected premiums."""
+    """Whether a client is ranked on its value over a year's premium, or over all its projected premiums.
+    Set it in `[defaults]`."""
 
     @field_validator("client_grade_shares")
     @classmethod

@@ -19,7 +19,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
     settings = context.line(line)
     contracts = contracts.reset_index(drop=True)
     ids = pd.Index(contracts["contract_id"])
-    earned = _of_line(context, "contract_years", line)
+    earned = of_line(context, "contract_years", line)
     earned = earned[(earned["years_back"] < settings.experience_years) & (earned["premium"] > 0)]
     if earned.empty:
         raise NoFit(
@@ -60,12 +60,12 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
         )  # fmt: skip
     segments = Grouping.of(contracts["segment"])
     caps, threshold = _caps(context, line, segments)
-    movements, sources = (_of_line(context, frame, line) for frame in ("layer_movements", "triangle_sources"))
+    movements, sources = (of_line(context, frame, line) for frame in ("layer_movements", "triangle_sources"))
     return Experience(
         line=line,
         settings=settings,
         contracts=contracts,
-        factors=with_years_back(_of_line(context, "contract_factors", line), context.valuation_date),
+        factors=with_years_back(of_line(context, "contract_factors", line), context.valuation_date),
         segments=segments,
         years_back=years_back,
         presence=presence,
@@ -80,7 +80,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
 def _usable_claims(context: Context, line: str) -> pd.DataFrame:
     """The claims of the years of experience, less those set aside and those that cost nothing."""
     settings = context.line(line)
-    claims = _of_line(context, "contract_claims", line)
+    claims = of_line(context, "contract_claims", line)
     for cause in sorted(set(settings.set_aside_causes) - set(claims["cause"].dropna().unique())):
         context.remark(
             "warning", line, "set_aside_causes", f"No claim has the cause {cause!r}; check its spelling."
@@ -122,7 +122,7 @@ def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims
 
 def _cost_levels(context: Context, line: str, years_back: Codes) -> Floats:
     """The factors that take each year's premium to the cost level of the claims."""
-    factors = _of_line(context, "cost_levels", line).sort_values("origin")
+    factors = of_line(context, "cost_levels", line).sort_values("origin")
     if factors.empty:
         return np.ones(len(years_back))
     middles = month_of(factors["origin"]) + context.settings.calendar.periods.months / 2
@@ -142,7 +142,7 @@ def _caps(context: Context, line: str, segments: Grouping) -> tuple[Floats, floa
     """Each segment's credibility cap, and the line's large-loss threshold, which no cap exceeds."""
     known = {
         (row.purpose, None if pd.isna(row.segment) else row.segment): row.threshold
-        for row in _of_line(context, "thresholds", line).itertuples()
+        for row in of_line(context, "thresholds", line).itertuples()
     }
     threshold = min(known.get(("large_loss", None), np.inf), context.line(line).atypical_threshold or np.inf)
     line_cap = known.get(("credibility_cap", None), np.inf)
@@ -155,7 +155,7 @@ def _caps(context: Context, line: str, segments: Grouping) -> tuple[Floats, floa
     return caps, threshold
 
 
-def _of_line(context: Context, frame: str, line: str) -> pd.DataFrame:
+def of_line(context: Context, frame: str, line: str) -> pd.DataFrame:
     rows = context.frames[frame]
     return rows[rows["line"] == line]
 

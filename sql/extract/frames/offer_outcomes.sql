@@ -1,0 +1,5 @@
+SELECT
+    line, (offered_premium / expiring_premium - 1)::float8 AS increase, expiring_premium::float8,
+    lapsed, completed_years, risk_class
+FROM renewal_offers
+ORDER BY line, expiring_premium, offered_premium, lapsed, completed_years, risk_class
