@@ -62,7 +62,7 @@ def _new_business(context: Context, line: str, contracts: pd.DataFrame) -> pd.Da
         factors = latest_factors(contracts, of_line(context, "contract_factors", line))
         weight = np.exp(Glm(of_line(context, "prior_coefficients", line)).linear(factors))
     else:
-        weight = 1.0 if basis == "time" else contracts[f"annual_{basis}"] ** power
+        weight = np.ones(len(contracts)) if basis == "time" else contracts[f"annual_{basis}"] ** power
     layers = of_line(context, "layer_loads", line)
     attritional = weight * _look_up(fits, "segment", "collective_rate", contracts)
     mid = _look_up(layers[layers["layer"] == "mid"], "segment", "load", contracts)

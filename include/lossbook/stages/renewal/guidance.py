@@ -65,8 +65,8 @@ def _of_product(
     target = context.choose(line, "target_increase", usual, "the price trend, within floor and cap", product)
     if not (floor <= target <= cap and floor < cap):
         raise UsageError(
-            f"Line {line!r} has a target_increase of {target:g}, a min_increase of {floor:g} and a max_increase "
-            f"of {cap:g}. Put the target between the two, and the minimum below the maximum."
+            f"Line {line!r} has a target_increase of {target:g}, a min_increase of {floor:g} and a "
+            f"max_increase of {cap:g}. Put the minimum below the maximum, and the target between them."
         )
     slope = context.choose(line, "price_sensitivity", fitted_slope, "fitted on renewal offers", product)
     automatic = "grades" if slope is None else "value"

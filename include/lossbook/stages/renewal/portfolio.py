@@ -44,7 +44,7 @@ def segment_values(context: Context, values: pd.DataFrame) -> pd.DataFrame:
             continue
         mean = table.loc[row.Index, "booked_ecr"] = np.mean(booked[-_BOOKED_YEARS:])
         if abs(row.ecr - mean) > _BOOKED_TOLERANCE:
-            reason = f"The ECR is {row.ecr:.1%}; the accounts show {mean:.1%} on average, and {booked[-1]:.1%} last."
+            reason = f"The ECR is {row.ecr:.1%}; the booked mean is {mean:.1%}, the last {booked[-1]:.1%}."
             context.remark("warning", row.line, "booked_ecr", reason, segment)
     return table
 
