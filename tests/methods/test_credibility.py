@@ -220,3 +220,26 @@ def test_own_share_restates_the_hierarchy_and_is_one_level_credibility_for_lone_
 
     assert z * records.rate + (1 - z) * others == pytest.approx(found.rate)
     assert np.allclose(z, buhlmann_straub(records).z) == (group_size == 1)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("has_other_years", [True, False])
+def test_a_claim_in_a_few_days_on_risk_counts_for_its_risk_but_not_in_the_variances(
+    estimator, has_other_years
+):
+    random = np.random.default_rng(1)
+    weights, groups = np.ones((100, 4)), np.arange(100) % 5
+    weights[0] = [0.01, *[has_other_years] * 3]
+    calm = random.poisson(weights * random.gamma(2, 1, (100, 1)) * (1 + groups[:, None])).astype(float)
+    struck = calm.copy()
+    struck[0, 0] += 5
+    records = [summarise(amounts, weights, weights >= 0.5) for amounts in (calm, struck)]
+
+    for fit in (
+        lambda each: buhlmann_straub(each, estimator),
+        lambda each: jewell(each, groups, 5, estimator),
+    ):
+        before, after = map(fit, records)
+        assert after.z.tolist() == before.z.tolist()
+        assert after.rate[0] > before.rate[0]
+        assert after.rate @ weights.sum(axis=1) == pytest.approx(struck.sum())

@@ -28,9 +28,16 @@ class Records:
     rate: Floats  # zero where there is no weight
     squares: Floats  # weighted squared deviations of its periods' rates from `rate`
     periods: Codes  # those with weight
+    long: "Records | None" = None  # the same risks, without their short periods
 
     def __getitem__(self, rows: NDArray) -> "Records":
-        return Records(self.weight[rows], self.rate[rows], self.squares[rows], self.periods[rows])
+        long = self.long[rows] if self.long else None
+        return Records(self.weight[rows], self.rate[rows], self.squares[rows], self.periods[rows], long)
+
+    @property
+    def for_variances(self) -> "Records":
+        """One claim in a few days on risk is a huge rate, and would swamp any estimate of variance."""
+        return self.long if self.long and (self.long.periods > 1).any() else self
 
     @property
     def within_variance(self) -> float:
@@ -64,8 +71,11 @@ class Hierarchy:
     rate: Floats
 
 
-def summarise(amounts: Floats, weights: Floats) -> Records:
-    """Reduce amounts and weights, a row for each risk and a column for each period, to records."""
+def summarise(amounts: Floats, weights: Floats, is_long: NDArray[np.bool_] | None = None) -> Records:
+    """Reduce amounts and weights, a row for each risk and a column for each period, to records.
+
+    Every period counts in a risk's rate. Given `is_long`, only those periods count in the variances.
+    """
     if not (np.isfinite(amounts).all() and np.isfinite(weights).all()) or (weights < 0).any():
         raise ValueError("amounts and weights must be finite, and weights not negative; give a gap weight 0")
     observed = weights > 0
@@ -74,7 +84,8 @@ def summarise(amounts: Floats, weights: Floats) -> Records:
     weight = weights.sum(axis=1)
     rate = ratio_or_zero(amounts.sum(axis=1), weight)
     squares = ratio_or_zero((amounts - weights * rate[:, None]) ** 2, weights)
-    return Records(weight, rate, squares.sum(axis=1), observed.sum(axis=1))
+    long = None if is_long is None else summarise(amounts * is_long, weights * is_long)
+    return Records(weight, rate, squares.sum(axis=1), observed.sum(axis=1), long)
 
 
 def buhlmann_straub(
@@ -86,7 +97,10 @@ def buhlmann_straub(
     floored at zero. With no between variance, one risk or one period, Z is 0 and the mean is by weight.
     """
     _need_weight(records)
-    return _one_level(records.weight, records.rate, records.within_variance, estimator, collective)
+    fitted = records.for_variances
+    within = fitted.within_variance
+    between = _between_all(fitted.weight, fitted.rate, within, estimator)
+    return _one_level(records.weight, records.rate, within, between, collective)
 
 
 def jewell(
@@ -98,22 +112,27 @@ def jewell(
     zero. `ohlsson` pools the groups before flooring. `iterative` is the pseudo-estimator.
     """
     _need_weight(records)
-    weight, rate, within = records.weight, records.rate, records.within_variance
-    between = between_variance(weight, rate, groups, within, estimator)
-    z = credibility_factor(weight, within, between)
+    fitted = records.for_variances
+    within = fitted.within_variance
+    between = between_variance(fitted.weight, fitted.rate, groups, within, estimator)
 
-    # Where risks do not differ, a group is one risk and its members are its observations.
-    upper_weight, upper_within = (z, between) if between > 0 else (weight, within)
-    group_weight, group_mean = _group_means(upper_weight, rate, groups, group_count)
+    def as_groups(risks: Records) -> tuple[Floats, Floats]:
+        # Where risks do not differ, a group is one risk and its members are its observations.
+        weight = credibility_factor(risks.weight, within, between) if between > 0 else risks.weight
+        return _group_means(weight, risks.rate, groups, group_count)
+
+    group_weight, group_mean = as_groups(fitted)
+    upper_within = between if between > 0 else within
     if np.isnan(upper_within):
-        squares = np.bincount(groups, weight * (rate - group_mean[groups]) ** 2, group_count).astype(float)
-        members = np.bincount(groups[weight > 0], minlength=group_count)
-        upper_within = Records(group_weight, group_mean, squares, members).within_variance
-    upper = _one_level(group_weight, group_mean, upper_within, estimator)
-    credible = z * rate + (1 - z) * upper.rate[groups]
-    return Hierarchy(
-        within, between, upper.between_variance, upper.collective, upper.z, upper.rate, z, credible
-    )
+        squares = np.bincount(groups, fitted.weight * (fitted.rate - group_mean[groups]) ** 2, group_count)
+        members = np.bincount(groups[fitted.weight > 0], minlength=group_count)
+        upper_within = Records(group_weight, group_mean, squares.astype(float), members).within_variance
+    group_variance = _between_all(group_weight, group_mean, upper_within, estimator)
+
+    upper = _one_level(*as_groups(records), upper_within, group_variance)
+    z = credibility_factor(records.weight, within, between)
+    credible = z * records.rate + (1 - z) * upper.rate[groups]
+    return Hierarchy(within, between, group_variance, upper.collective, upper.z, upper.rate, z, credible)
 
 
 def own_share(hierarchy: Hierarchy, records: Records, groups: Codes) -> tuple[Floats, Floats]:
@@ -183,10 +202,13 @@ def _pseudo_estimate(weight: Floats, rate: Floats, groups: Codes, within: float,
     return float(np.exp(brentq(gap, np.log(ceiling * _COLLAPSED), np.log(2 * ceiling), xtol=1e-12)))
 
 
+def _between_all(weight: Floats, rate: Floats, within: float, estimator: Estimator) -> float:
+    return between_variance(weight, rate, np.zeros(len(weight), dtype=np.int64), within, estimator)
+
+
 def _one_level(
-    weight: Floats, rate: Floats, within: float, estimator: Estimator, collective: float | None = None
+    weight: Floats, rate: Floats, within: float, between: float, collective: float | None = None
 ) -> Credibility:
-    between = between_variance(weight, rate, np.zeros(len(weight), dtype=np.int64), within, estimator)
     z = credibility_factor(weight, within, between)
     if collective is None:
         collective = float(np.average(rate, weights=z if between > 0 else weight))

@@ -30,11 +30,11 @@ def explain(close: Results, view: View, kind: str, row: pd.Series) -> Iterator[B
 
     yield Heading(f"{kind.capitalize()} {row[f'{kind}_id']}: grade {row['grade']} of 5")
     yield Note(_why(close, kind, row))
-    yield from shared.five_figures(row)
+    yield from shared.five_figures(row, close.currency)
     yield shared.distribution(close, f"{kind}_values", f"Place among {kind}s", row["unit_value"])
     yield shared.flows_of(close, contracts)
     yield from _contract_charts(_with_peers(contracts, segments, peers), measure, _PEERS[peers])
-    yield shared.bridge(close, **key)
+    yield shared.bridge(close, wide=True, **key)
     other = shared.DISTRIBUTOR if kind == "client" else shared.CLIENT
     columns: Columns = [
         shared.CONTRACT,

@@ -9,7 +9,7 @@ import pandas as pd
 from lossbook.errors import UsageError
 from lossbook.reports.blocks import Column, Figure, Note, money, percent, ratio
 from lossbook.reports.charts import Axis, Bars, Chart, Line, Mark, Waterfall
-from lossbook.reports.formats import written
+from lossbook.reports.formats import headline
 from lossbook.reports.page import Block, View
 from lossbook.reports.results import Results
 
@@ -44,15 +44,14 @@ def chosen(close: Results, view: View, kind: str) -> pd.Series:
     return rows.iloc[0]
 
 
-def five_figures(row: pd.Series) -> Iterator[Figure]:
+def five_figures(row: pd.Series, currency: str) -> Iterator[Block]:
     yield Figure("Mean premium", row["mean_premium"], note="a year, discounted")
     yield Figure("Mean ECR", row["mean_ecr"], "percent", "below 100% pays for its capital")
     yield Figure("Mean gain", row["mean_gain"], note="mean premium times (1 - mean ECR)")
     yield Figure("Duration", round(row["duration"], 2), "number", "years expected to stay")
-    within = ", ".join(
-        f"{written(round(row[f'value_{years}y']), 'money')} in {years}" for years in (1, 5, 10)
-    )
-    yield Figure("Value", row["value"], note=f"mean gain times duration; {within} years")
+    yield Figure("Value", row["value"], note="mean gain times duration")
+    first, five, ten = (headline(row[f"value_{years}y"], "money", currency) for years in (1, 5, 10))
+    yield Note(f"Of that value, {first} comes in the first year, {five} within five and {ten} within ten.")
 
 
 def distribution(close: Results, table: str, title: str, own: float | None = None, **where: Any) -> Chart:
@@ -93,7 +92,7 @@ def flows(rows: pd.DataFrame) -> Chart:
     )
 
 
-def bridge(close: Results, **where: Any) -> Block:
+def bridge(close: Results, wide: bool = False, **where: Any) -> Block:
     sums = close.totals("value_movements", sums=["previous_value", *BRIDGE, "value"], **where).iloc[0]
     if not sums["rows"]:
         return Note("There is no value from an earlier annual close to compare with.")
@@ -103,4 +102,5 @@ def bridge(close: Results, **where: Any) -> Block:
         Axis("", "text"),
         Axis("Value", "money"),
         [Waterfall(["Before", *BRIDGE.values(), "Now"], list(sums[["previous_value", *BRIDGE, "value"]]))],
+        wide=wide,
     )

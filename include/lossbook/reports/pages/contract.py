@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lossbook.reports.blocks import Columns, Heading, Note, Table, percent, ratio
-from lossbook.reports.charts import Axis, Chart, Mark, Waterfall
+from lossbook.reports.charts import Axis, Chart, Waterfall
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.pages import _value
 from lossbook.reports.pages.renewals import INCREASES
@@ -51,7 +51,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
 
     yield Heading(f"Contract {row['contract_id']}")
     yield Note(renewal["reason"].item())
-    yield from _value.five_figures(row)
+    yield from _value.five_figures(row, close.currency)
     yield Table("Today", contract, FACTS)
     yield Table("At renewal", renewal, RENEWAL, "Break-even increases are at today's cost level.")
     yield _ecr(row)
@@ -69,7 +69,7 @@ def _ecr(row: pd.Series) -> Chart:
         "Under 100% of its premium, the contract pays for its claims, its costs and its capital.",
         Axis("", "text"),
         Axis("Share of premium", "percent"),
-        [Waterfall([*PARTS.values(), "ECR"], [*shares, row["ecr"]]), Mark(y=1)],
+        [Waterfall([*PARTS.values(), "ECR"], [*shares, row["ecr"]])],
     )
 
 

@@ -62,6 +62,7 @@ class Fit:
         return z * self.rates.records.rate + (1 - z) * self.collective(experience)
 
 
+_LONG_PERIOD = 0.5  # the least share of a year on risk that counts in the variances
 BENCHMARK = Candidate("loss_ratio", "premium", 1.0)
 GLM = Candidate("glm", "prior", 1.0)
 
@@ -98,7 +99,7 @@ def fit(experience: Experience, candidate: Candidate, years: int) -> Fit:
 
 
 def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
-    records, segments = summarise(amounts, weights), experience.segments
+    records, segments = _records(experience, amounts, weights), experience.segments
     found = jewell(records, segments.codes, len(segments.names), experience.settings.credibility_estimator)
     parameters = {
         "within_variance": found.within_variance,
@@ -111,7 +112,11 @@ def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Rate
 
 def _by_segment(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """Bühlmann-Straub in each segment. One with few claims takes the parameters of the whole line."""
-    records, codes, settings = summarise(amounts, weights), experience.segments.codes, experience.settings
+    records, codes, settings = (
+        _records(experience, amounts, weights),
+        experience.segments.codes,
+        experience.settings,
+    )
     counts = experience.claim_counts(_claims_fitted(experience, weights))
     whole_line = buhlmann_straub(records, settings.credibility_estimator)
     fits = [
@@ -153,7 +158,7 @@ def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Rates
 
 def _on_prior(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """Credibility on actual over expected, with contracts nested in clients where clients hold several."""
-    records, estimator = summarise(amounts, weights), experience.settings.credibility_estimator
+    records, estimator = _records(experience, amounts, weights), experience.settings.credibility_estimator
     clients, names = pd.factorize(experience.contracts["client_id"])
     clients = np.where(clients < 0, len(names) + np.arange(len(clients)), clients)
     found = jewell(records, clients, clients.max() + 1, estimator)
@@ -175,6 +180,10 @@ def _loss_ratio(experience: Experience, amounts: Floats, weights: Floats) -> Rat
     return Rates(
         records, np.zeros(len(amounts)), np.where(weight > 0, rate, amounts.sum() / weight.sum()), {}
     )
+
+
+def _records(experience: Experience, amounts: Floats, weights: Floats) -> Records:
+    return summarise(amounts, weights, experience.presence[:, : amounts.shape[1]] >= _LONG_PERIOD)
 
 
 def _claims_fitted(experience: Experience, weights: Floats) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The published assumptions, as the basis of each group of contracts that shares them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,13 +19,16 @@ class Bases:
     curves: pd.DataFrame  # the table `projection_curves`
 
     def of(self, cell: Cell) -> Basis:
-        is_cell = (self.assumptions[CELL].fillna("") == cell).all(axis="columns")
-        curves = self.curves[(self.curves[CELL].fillna("") == cell).all(axis="columns")]
-        return Basis.of(self.assumptions[is_cell].iloc[0], curves.sort_values("policy_year"))
+        return self._by_cell[cell]
+
+    @cached_property
+    def _by_cell(self) -> dict[Cell, Basis]:
+        curves = dict(iter(by_cell(self.curves.sort_values("policy_year"))))
+        return {cell: Basis.of(rows.iloc[0], curves[cell]) for cell, rows in by_cell(self.assumptions)}
 
     def each(self, book: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, Contracts, Basis]]:
         """The rows of each cell of a book, the same rows as contracts, and their basis."""
-        for cell, rows in book.groupby([book[name].fillna("") for name in CELL]):
+        for cell, rows in by_cell(book):
             yield rows, contracts_of(rows), self.of(cell)
 
     def apply(self, book: pd.DataFrame, function: Callable[[Contracts, Basis], Floats]) -> pd.Series:
@@ -32,6 +36,10 @@ class Bases:
             pd.Series(function(contracts, basis), rows.index) for rows, contracts, basis in self.each(book)
         ]
         return pd.concat(parts).reindex(book.index)
+
+
+def by_cell(rows: pd.DataFrame) -> Iterable[tuple[Cell, pd.DataFrame]]:
+    return rows.groupby([rows[name].fillna("") for name in CELL])
 
 
 def contracts_of(rows: pd.DataFrame) -> Contracts:

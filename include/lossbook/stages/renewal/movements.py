@@ -60,6 +60,8 @@ def _bridge(then: pd.DataFrame, now: pd.DataFrame, old_bases: Bases, bases: Base
         old |= vars(old_bases.of(cells[: len(CELL)]))
         basis = bases.of(cells[len(CELL) :])
         new |= vars(basis)
+        # A record that counts for the first time is the contract's own doing, and so is its Z.
+        old["z"] = np.where(old["own_claims"] == old["collective_claims"], new["z"], old["z"])
         named = {name for names in _STEPS.values() for name in names}
         value, steps = then.loc[rows.index, "value"].to_numpy(), {}
         for step, names in _STEPS.items():
