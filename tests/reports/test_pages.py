@@ -3,9 +3,12 @@
 import os
 from pathlib import Path
 
+import openpyxl
 import pytest
 
+from lossbook.reports import workbook
 from lossbook.reports.page import pages
+from tests.reports.browser import reader
 
 
 @pytest.mark.parametrize("name", pages())
@@ -24,3 +27,31 @@ def test_page_opens_with_results_and_its_tables_download(served, name):
     for href in downloads:
         response = served.tab.request.get(served.home + href.lstrip("/"))
         assert response.headers["content-type"].startswith("text/csv"), response.text()
+
+
+def test_the_single_file_opens_every_page_offline(synthetic, browser, tmp_path):
+    """Writing it also builds each page under its other choices."""
+    report = tmp_path / "report.html"
+    synthetic.command("export", report)
+
+    with reader(browser, f"{report.as_uri()}#") as person:
+        for name, page in pages().items():
+            if page.in_file:
+                assert person.open(name).startswith(page.title)
+        person.open("credibility")
+        table = person.tab.locator("section", has=person.tab.locator("h2:text-is('Contracts')"))
+        table.get_by_role("button", name="Next").click()
+        sixteenth = table.locator("tbody tr:visible td").first.inner_text()
+        assert sixteenth == table.locator("tbody tr").nth(15).locator("td").first.inner_text()
+        table.locator("input").fill(sixteenth.lower())
+        table.get_by_text("1 to 1 of 1").wait_for()
+    assert report.stat().st_size < 20_000_000
+
+
+def test_every_sheet_that_a_page_offers_is_written(synthetic, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_CELLS", 20_000)  # the long tables would only add time
+    synthetic.command("export", tmp_path / "close.xlsx", "--as-of", "2025-12-31")
+
+    sheets = openpyxl.load_workbook(tmp_path / "close.xlsx", read_only=True)
+    assert {"Contents", "Headlines", "Reserves by line", "Contract loads"} <= set(sheets.sheetnames)
+    sheets.close()

@@ -91,3 +91,4 @@ class Chart:
     layers: Sequence[Layer]
     wide: bool = False  # else half the page
     stacked: bool = False
+    is_placeholder: bool = False  # needed only for results of a stage that the page does not declare

@@ -32,6 +32,8 @@ def in_words(name: str) -> str:
 
 def plain(value: Any) -> Any:
     """A value of NumPy or pandas as Python's own, and None where it is missing."""
+    if type(value) is float:  # the commonest case by far, so it goes first
+        return None if math.isnan(value) else value
     if isinstance(value, dict | list | tuple):
         return value
     if pd.isna(value):

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from lossbook.reports.blocks import Address
 from lossbook.reports.page import lines_of, pages
-from lossbook.reports.render import OPTIONS_IN_FILE, ROWS_IN_FILE, TEMPLATES, Rendering, assets, menu, path_of
+from lossbook.reports.render import LINES_IN_FILE, ROWS_IN_FILE, TEMPLATES, Rendering, assets, menu, path_of
 from lossbook.reports.results import Results
 
 # A page takes no further view once it has this many, or this many characters.
-VIEWS_PER_PAGE = 40
-SIZE_PER_PAGE = 1_000_000
+VIEWS_PER_PAGE = 30
+SIZE_PER_PAGE = 1_500_000
 
 
 @dataclass
@@ -57,7 +57,7 @@ def _gather(close: Results) -> Contents:
     choices, links = deque(Address(name) for name in pages()), deque[Address]()
     views: Counter[str] = Counter()
     sizes: Counter[str] = Counter()
-    lines = ["", *lines_of(close)[:OPTIONS_IN_FILE]]
+    lines = ["", *lines_of(close)[:LINES_IN_FILE]]
     while choices or links:
         address = (choices or links).popleft()
         name, asked = address.page, {key: value for key, value in address.choices if value}
@@ -66,14 +66,14 @@ def _gather(close: Results) -> Contents:
         if not pages()[name].in_file:
             contents.leave_out(name, "the whole page")
         elif views[name] >= VIEWS_PER_PAGE or sizes[name] >= SIZE_PER_PAGE:
-            contents.leave_out(name, f"all views beyond the first {views[name]}")
+            contents.leave_out(name, f"choices and links beyond the first {views[name]} views")
         else:
             rendering = Rendering(close, name, asked, lambda each: f"#{path_of(each)}", in_file=True)
             _add(contents, address, rendering)
             views[name] += 1
             sizes[name] += len(contents.views[-1])
             choices += rendering.offered
-            # A table of 779 lines links to each, but the file keeps to the largest.
+            # A table may link to every line, but the file keeps to the largest.
             links += [link for link in rendering.links if dict(link.choices).get("line", "") in lines]
     return contents
 
@@ -87,11 +87,8 @@ def _add(contents: Contents, address: Address, rendering: Rendering) -> None:
     for each in (address, *same):
         contents.index.setdefault(path_of(each), len(contents.views) - 1)
     for selector in rendering.view.selectors:
-        if len(selector.options.keys() - {""}) > OPTIONS_IN_FILE:
-            which = "largest" if selector.name == "line" else "first"
-            contents.leave_out(
-                address.page, f"each {selector.label.lower()} beyond the {OPTIONS_IN_FILE} {which}"
-            )
+        if selector.name == "line" and (lines := len(selector.options.keys() - {""})) > LINES_IN_FILE:
+            contents.leave_out(address.page, f"all but the {LINES_IN_FILE} largest of {lines:,} lines")
     for title in rendering.cut_tables:
         contents.leave_out(address.page, f"rows beyond the first {ROWS_IN_FILE} of “{title}”")
 

@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 import pandas as pd
@@ -14,9 +14,10 @@ from lossbook.reports import pages as page_modules
 from lossbook.reports.blocks import Attention, Figure, Findings, Heading, Link, Note, Table
 from lossbook.reports.charts import Chart
 from lossbook.reports.formats import in_words
-from lossbook.reports.results import Results
+from lossbook.reports.results import Results, remembered
 
 T = TypeVar("T")
+RESERVED = ("date", "run_id", "table", "format", "search", "sort", "start")
 Block = Figure | Chart | Table | Note | Heading | Link | Findings
 
 
@@ -39,16 +40,30 @@ class Page:
     in_file: bool = True  # False for a page that needs the server
 
     def has_results(self, close: Results) -> bool:
-        return not self.tables or close.count(self.tables[0]) > 0
+        return not self.tables or _has_rows(close, self.tables[0])
 
     def remarks(self, close: Results, line: str | None = None) -> pd.DataFrame:
         """Those of its stage, and the placeholders of the stages that it rests on."""
-        remarks = close.remarks
-        is_inherited = remarks["stage"].isin(self.rests_on) & (remarks["kind"] == "placeholder")
-        return about_line(remarks[(remarks["stage"] == self.stage) | is_inherited], line)
+        return about_line(_remarks(close, self.stage, self.rests_on), line)
 
     def has_placeholders(self, close: Results, line: str | None = None) -> bool:
-        return bool((self.remarks(close, line)["kind"] == "placeholder").any())
+        remarks = _remarks(close, self.stage, self.rests_on)
+        return (
+            "placeholder" in remarks["kind"].array
+            and "placeholder" in about_line(remarks, line)["kind"].array
+        )
+
+
+@remembered
+def _has_rows(close: Results, table: str) -> bool:
+    return close.count(table) > 0
+
+
+@remembered
+def _remarks(close: Results, stage: str | None, rests_on: tuple[str, ...]) -> pd.DataFrame:
+    remarks = close.remarks
+    is_inherited = remarks["stage"].isin(rests_on) & (remarks["kind"] == "placeholder")
+    return remarks[(remarks["stage"] == stage) | is_inherited]
 
 
 def about_line(remarks: pd.DataFrame, line: str | None) -> pd.DataFrame:
@@ -66,7 +81,7 @@ def pages() -> dict[str, Page]:
     return dict(sorted(found.items(), key=lambda named: (named[1].order, named[0])))
 
 
-@lru_cache(maxsize=1)
+@remembered
 def lines_of(close: Results) -> list[str]:
     """Every line that the close speaks of, the largest ultimates first."""
     tables = {"decisions", "quarantine", *(page.tables[0] for page in pages().values() if page.tables)}
@@ -99,7 +114,9 @@ class View:
     selectors: list[Selector] = field(default_factory=list)
 
     def select(self, name: str, options: Mapping[T, str] | Sequence[T], label: str = "") -> T:
-        """One of the options, by default the first. A mapping gives labels; a list is shown as it is."""
+        """One of the options, by default the first. A mapping gives labels; None, if offered, is first."""
+        if name in RESERVED:
+            raise ValueError(f"the selector's name {name!r} is one that the server uses")
         labels = dict(options) if isinstance(options, Mapping) else {each: str(each) for each in options}
         values = {"" if value is None else str(value): value for value in labels}
         chosen = self.asked.get(name, next(iter(values)))

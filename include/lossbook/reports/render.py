@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 
 import jinja2
 
-from lossbook.errors import UsageError, suggest
+from lossbook.errors import LossbookError, UsageError, suggest
 from lossbook.reports import formats, plotting, tables
 from lossbook.reports.blocks import Address, Column, Findings, Note, Table, to
 from lossbook.reports.page import Block, NothingForLineError, Selector, View, lines_of, pages
@@ -20,7 +20,7 @@ from lossbook.warehouse.selection import Selection
 
 FOLDER = Path(__file__).parent
 ROWS_IN_FILE = 200
-OPTIONS_IN_FILE = 12
+LINES_IN_FILE = 8
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(FOLDER / "templates"),
@@ -37,8 +37,8 @@ TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan"
 def assets() -> dict[str, Path]:
     """The style sheet and scripts by name. Plotly's comes from its package, which is never imported."""
     plotly = find_spec("plotly")
-    assert plotly is not None
-    assert plotly.origin is not None
+    if plotly is None or plotly.origin is None:
+        raise LossbookError("The reports need the package plotly. Install Lossbook with its dependencies.")
     own = {name: FOLDER / "static" / name for name in ("report.css", "report.js")}
     return own | {"plotly.js": Path(plotly.origin).parent / "package_data" / "plotly.min.js"}
 
@@ -78,6 +78,7 @@ class Rendering:
             )
         self.page = pages()[self.name]
         self.view = View(self.close, self.asked)
+        self.is_empty = False
 
     @property
     def line(self) -> str | None:
@@ -96,13 +97,12 @@ class Rendering:
         blocks = list(self.blocks())
         remarks = self.page.remarks(self.close, self.line)
         is_placeholder = remarks["kind"] == "placeholder"
-        is_explained = any(isinstance(block, Findings) and block.title == "Why" for block in blocks)
         return TEMPLATES.get_template("page.html").render(
             rendering=self,
             close=self.close,
             runs=[(kind.__name__, list(run)) for kind, run in groupby(blocks, key=type)],
-            placeholders=[] if is_explained else gathered(remarks[is_placeholder]),
-            remarks=[] if is_explained else gathered(remarks[~is_placeholder]),
+            placeholders=[] if self.is_empty else gathered(remarks[is_placeholder]),
+            remarks=[] if self.is_empty else gathered(remarks[~is_placeholder]),
         )
 
     def table(self, key: str) -> Table:
@@ -154,8 +154,8 @@ class Rendering:
     def options(self, selector: Selector) -> list[tuple[str, str, bool]]:
         """The URL and label of each option, and whether it is the chosen one."""
         values = list(selector.options)
-        if self.in_file:
-            values = list(dict.fromkeys([*values[: OPTIONS_IN_FILE + ("" in values)], selector.chosen]))
+        if self.in_file and selector.name == "line":
+            values = list(dict.fromkeys([*values[: LINES_IN_FILE + ("" in values)], selector.chosen]))
         addresses = {value: self.choosing(selector, value) for value in values}
         self.offered += addresses.values()
         if selector.name == "line":
@@ -173,6 +173,7 @@ class Rendering:
         return self.close.tables[table.rows.table].meanings if isinstance(table.rows, Selection) else {}
 
     def _why_not(self, what: str) -> Iterator[Block]:
+        self.is_empty = True
         yield Note(what, "warning")
         remarks = self.page.remarks(self.close, self.line)
         reasons = gathered(remarks[remarks["kind"] == "skip"])

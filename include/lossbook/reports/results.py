@@ -1,16 +1,18 @@
 """The results of one run, as pages read them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
 from lossbook.warehouse import reporting, selection
 from lossbook.warehouse.selection import Description, Selection
+
+T = TypeVar("T")
 
 
 class Results:
@@ -22,6 +24,7 @@ class Results:
     def __init__(self, connection: Connection, run_id: int) -> None:
         self.connection = connection
         self.run_id = run_id
+        self.memory: dict[tuple[Any, ...], Any] = {}
         found = selection.rows(connection, Selection("runs", run_id))
         (values,) = found.values
         self.run: dict[str, Any] = dict(zip(found.columns, values, strict=True))
@@ -89,6 +92,19 @@ class Results:
         return self.read(
             "decisions", kind=["placeholder", "skip", "hindsight", "fallback", "warning", "note"]
         )
+
+
+def remembered(compute: Callable[..., T]) -> Callable[..., T]:
+    """Call `compute(close, *arguments)` once for a close. Callers share its result, so never change it."""
+
+    @wraps(compute)
+    def recall(close: Results, *arguments: Any) -> T:
+        key = (compute, *arguments)
+        if key not in close.memory:
+            close.memory[key] = compute(close, *arguments)
+        return close.memory[key]
+
+    return recall
 
 
 @contextmanager

@@ -4,13 +4,15 @@ The overview, the workbook and the terminal share these. Nothing here imports a 
 """
 
 from dataclasses import replace
+from itertools import chain
+from typing import Any
 
 import pandas as pd
 
 from lossbook.reports.blocks import Attention, Figure, to
-from lossbook.reports.formats import headline, in_words, is_number, plain
+from lossbook.reports.formats import headline, in_words, is_number, plain, some_of
 from lossbook.reports.page import about_line, pages
-from lossbook.reports.results import Results
+from lossbook.reports.results import Results, remembered
 
 LARGE_MOVE = 0.10
 BY_URGENCY = ("quality", "placeholder", "large move", "hindsight", "warning", "fallback", "skip", "note")
@@ -19,6 +21,11 @@ MOST_REASONS = 3  # for one subject; beyond that, one stands for them all
 
 def headlines(close: Results, line: str | None = None) -> list[Figure]:
     """What each page offers, with its value at the previous close."""
+    return list(_headlines(close, line))
+
+
+@remembered
+def _headlines(close: Results, line: str | None) -> list[Figure]:
     figures = []
     for name, page in pages().items():
         if page.headlines is None or not page.has_results(close):
@@ -67,19 +74,26 @@ def skipped(close: Results, line: str | None = None) -> list[Attention]:
 
 def gathered(remarks: pd.DataFrame) -> list[Attention]:
     """Remarks as a short list: lines with the same remark share an item."""
-    items = []
-    for (kind, stage, subject), alike in remarks.groupby(["kind", "stage", "subject"]):
-        groups = [group for _, group in alike.groupby(alike["reason"].fillna(""))]
-        for group in groups if len(groups) <= MOST_REASONS else [alike]:
-            first = group.iloc[0]
-            text = first["reason"] if pd.notna(first["reason"]) else in_words(subject)
-            if group["reason"].nunique() > 1:
-                example = ", ".join(first[["line", "segment"]].dropna()) or "one"
-                text = f"{len(group):,} remarks on {subject.replace('_', ' ')}, such as for {example}: {text}"
-            elif len(segments := group["segment"].dropna().unique()):
-                named = segments[0] if len(segments) == 1 else f"{len(segments):,} segments"
-                text = f"{text} ({named})"
-            lines = tuple(group["line"].dropna().unique())
-            link = to("decisions", line=lines[0] if len(lines) == 1 else "", kind=kind)
-            items.append(Attention(kind, f"{in_words(stage)}: {text}", lines, link))
-    return sorted(items, key=lambda item: BY_URGENCY.index(item.kind))
+    subjects: dict[tuple[str, str, str], dict[str, list[Any]]] = {}
+    for remark in remarks.fillna("").itertuples():
+        reasons = subjects.setdefault((remark.kind, remark.stage, remark.subject), {})
+        reasons.setdefault(remark.reason, []).append(remark)
+    items: list[Attention] = []
+    for reasons in subjects.values():
+        groups = list(reasons.values())
+        items += map(_as_one, groups if len(groups) <= MOST_REASONS else [list(chain(*groups))])
+    return sorted(items, key=lambda item: (BY_URGENCY.index(item.kind), bool(item.lines)))
+
+
+def _as_one(remarks: list[Any]) -> Attention:
+    first = remarks[0]
+    lines = tuple(dict.fromkeys(remark.line for remark in remarks if remark.line))
+    segments = list(dict.fromkeys(remark.segment for remark in remarks if remark.segment))
+    text = first.reason or in_words(first.subject)
+    if any(remark.reason != first.reason for remark in remarks):
+        example = ", ".join(filter(None, [first.line, first.segment])) or "the close"
+        text = f"{len(remarks):,} remarks on {first.subject.replace('_', ' ')}. That for {example}: {text}"
+    elif segments:
+        text = f"{text} ({some_of(segments)})"
+    link = to("decisions", line=lines[0] if len(lines) == 1 else "", kind=first.kind)
+    return Attention(first.kind, f"{in_words(first.stage)}: {text}", lines, link)

@@ -1,10 +1,10 @@
 """A close as an Excel workbook: contents, a summary, the pages' own sheets, then every reporting table."""
 
-import html
 import math
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,8 @@ from lossbook.reports.formats import Unit, decimals_for, is_number, long_date, p
 from lossbook.reports.page import pages
 from lossbook.reports.results import Results
 
-# Excel holds five times as many, but a workbook of such sheets takes minutes to write and to open.
-MOST_ROWS = 200_000
+# On one sheet. It keeps within Excel's 1,048,576 rows, and keeps the workbook quick to write and to open.
+MOST_CELLS = 1_000_000
 LONGEST_TEXT = 32_767  # Excel's limit for a cell
 HEADER_ROW = 3
 SAMPLE_ROWS = 500  # from which a column takes its width and its decimals
@@ -82,10 +82,11 @@ class _Writer:
     def add(self, table: Table, is_placeholder: bool) -> tuple[str | None, str, int, str]:
         """Write a table's sheet. Return its name, or None if it has none, its title, rows and description."""
         note = f"{table.note} {PLACEHOLDER}".strip() if is_placeholder else table.note
-        count = tables.window(self.close, table, limit=0).count
+        found = tables.window(self.close, table, limit=0)
+        count = found.count
         if count == 0:
             return None, table.title, 0, f"No rows in this close. {table.note}"
-        if count > MOST_ROWS:
+        if count * len(found.columns) > MOST_CELLS:
             name = "TABLE" if isinstance(table.rows, pd.DataFrame) else table.rows.table
             command = f"lossbook show {name} --run {self.close.run_id} --format csv"
             return None, table.title, count, f"Too long for this workbook. For every row: {command}"
@@ -145,8 +146,7 @@ class _Writer:
             sheet.write_boolean(row, position, value)
         elif is_number(value) and math.isfinite(value):
             places = decimals_for([value]) if unit == "number" else decimals
-            pattern = f"#,##0{'.' * bool(places)}{'0' * places}{'%' * (unit == 'percent')}"
-            sheet.write_number(row, position, value, self._format("0" if unit == "text" else pattern))
+            sheet.write_number(row, position, value, self._format(_number_pattern(unit, places)))
         elif isinstance(value, datetime):
             moment = value.astimezone(UTC).replace(tzinfo=None)
             sheet.write_datetime(row, position, moment, self._format('yyyy-mm-dd hh:mm "UTC"'))
@@ -168,11 +168,15 @@ class _Writer:
         return next(name for name in chain([stem], numbered) if name.lower() not in taken)
 
 
+@cache
+def _number_pattern(unit: Unit, places: int) -> str:
+    if unit == "text":  # a year or an id
+        return "0"
+    return "#,##0" + (f".{'0' * places}" if places else "") + ("%" if unit == "percent" else "")
+
+
 def _write_text(sheet: Any, row: int, position: int, text: str) -> None:
     if len(text) > LONGEST_TEXT:
         ending = " [cut here: `lossbook show` has the whole text]"
         text = text[: LONGEST_TEXT - len(ending)] + ending
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter takes such text for its own rich-text markup, and would copy it in unescaped.
-        text = f"<r><t>{html.escape(text, quote=False)}</t></r>"
     sheet.write_string(row, position, text)

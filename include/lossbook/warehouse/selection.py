@@ -134,6 +134,9 @@ def _either_case(phrase: str) -> str:
     """A regular expression for the phrase as typed. ILIKE knows only ASCII's cases under the C locale."""
     pattern = ""
     for letter in phrase:
+        if letter == " ":  # a page shows chain_ladder as "Chain ladder"
+            pattern += "[ _]"
+            continue
         cases = {case for case in (letter, letter.lower(), letter.upper()) if len(case) == 1}
         pattern += f"[{''.join(sorted(cases))}]" if len(cases) > 1 else re.escape(letter)
     return pattern

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lossbook.reports.charts import Axis, Bars, Chart, Layer
 from lossbook.reports.formats import Unit
-from lossbook.reports.results import Results
+from lossbook.reports.results import Results, remembered
 
 RANGE_METHODS = ("calibrated", "bootstrap", "mack")  # the first that exists is shown
 BASES = ("paid", "incurred", "count")
@@ -18,17 +18,22 @@ def unit_of(basis: str) -> Unit:
 def selected_totals(close: Results, line: str | None = None) -> pd.DataFrame:
     """Each line's selected reserve, largest first, with its `previous` value and its range.
 
-    The range is the central 90%, from `lower` to `upper`, by the best `range_method` that the line has.
+    The range is the central 90%, from `lower` to `upper`, by the best `range_method` that the line has. It
+    lies around the chain ladder's reserve, whichever method is selected.
     """
-    totals = close.read("reserve_totals", ["-reserve", "line"], line=line, is_selected=True)
+    totals = _selected_totals(close)
+    return totals.copy() if line is None else totals[totals["line"] == line]
+
+
+@remembered
+def _selected_totals(close: Results) -> pd.DataFrame:
+    totals = close.read("reserve_totals", ["-reserve", "line"], is_selected=True)
     before = pd.Series(dtype=float)
     if close.previous:
-        before = close.previous.read("reserve_totals", line=line, is_selected=True).set_index("line")[
-            "reserve"
-        ]
+        before = close.previous.read("reserve_totals", is_selected=True).set_index("line")["reserve"]
     totals["previous"] = totals["line"].map(before).astype(float)
 
-    ranges = close.read("reserve_ranges", line=line, probability=[0.05, 0.95], method=RANGE_METHODS)
+    ranges = close.read("reserve_ranges", probability=[0.05, 0.95], method=RANGE_METHODS)
     ends = ranges.pivot(index=["line", "basis", "method"], columns="probability", values="reserve")
     ends = ends.reindex(columns=[0.05, 0.95]).set_axis(["lower", "upper"], axis="columns").reset_index()
     best = ends.sort_values("method", key=lambda methods: methods.map(RANGE_METHODS.index))
@@ -38,9 +43,10 @@ def selected_totals(close: Results, line: str | None = None) -> pd.DataFrame:
 
 def by_line_chart(close: Results, totals: pd.DataFrame) -> Chart:
     shown = totals.head(MOST_LINES)
+    ends = shown[["lower", "upper"]].where(shown["method"] == "chain_ladder", axis="index")
     now = str(close.valuation_date)
     layers: list[Layer] = [
-        Bars(shown["reserve"], shown["line"], now, lower=shown["lower"], upper=shown["upper"])
+        Bars(shown["reserve"], shown["line"], now, lower=ends["lower"], upper=ends["upper"])
     ]
     if close.previous and shown["previous"].notna().any():
         layers.append(
@@ -48,7 +54,7 @@ def by_line_chart(close: Results, totals: pd.DataFrame) -> Chart:
         )
     return Chart(
         "Reserve by line" if len(shown) == len(totals) else f"Reserve of the {len(shown)} largest lines",
-        "Whiskers span the 90% range. A long one beside its bar marks an uncertain line.",
+        "Whiskers span a chain-ladder reserve's 90% range. A long one marks an uncertain line.",
         Axis("Reserve", "money"),
         Axis("", "text"),
         layers,

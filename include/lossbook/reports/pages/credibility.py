@@ -148,6 +148,13 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
         yield from _expected(totals)
 
 
+def sheets(close: Results) -> Iterator[Table]:
+    loads = close.rows("credibility_loads", ["line", "contract_id"], is_selected=True)
+    yield Table(
+        "Contract loads", loads, ["line", *LOADS], "Under each line's selected model.", frozen_columns=2
+    )
+
+
 PAGE = Page(
     title="Credibility",
     group="Pricing",
@@ -163,4 +170,5 @@ PAGE = Page(
         "layer_loads",
     ),
     headlines=headlines,
+    sheets=sheets,
 )

@@ -7,6 +7,14 @@ from lossbook.reports.formats import in_words
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.results import Results
 
+COUNTED = {
+    "override": "Overrides",
+    "automatic": "Automatic choices",
+    "placeholder": "Placeholders",
+    "warning": "Warnings",
+    "fallback": "Fallbacks",
+    "skip": "Skips",
+}
 VALUES = ["automatic_value", "value_used"]
 
 
@@ -17,12 +25,12 @@ def build(close: Results, view: View) -> Iterator[Block]:
     counts = close.totals("decisions", ["kind"], line=lines).set_index("kind")["rows"]
     kinds = {each: f"{in_words(each)} ({count:,})" for each, count in counts.items()}
     kind = view.select("kind", {None: "All kinds"} | kinds)
-    where: Columns = [code("stage"), "line", "segment", code("subject")]
+    where: Columns = [code("stage"), "line", "segment", "subject"]
     order = ["stage", "line", "segment", "subject"]
 
     if kind is None:
-        for each in ("override", "setting", "automatic", "placeholder", "fallback", "skip"):
-            yield Figure(in_words(each), counts.get(each, 0), "count")
+        for each, label in COUNTED.items():
+            yield Figure(label, counts.get(each, 0), "count")
     for title, note, members, columns in (
         ("Overrides", "What a person set, and why.", {"override"}, [*VALUES, "author", "reason"]),
         (

@@ -1,10 +1,11 @@
 """The close on one page."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lossbook.reports import summary
 from lossbook.reports.blocks import Findings
-from lossbook.reports.page import Block, Page, View
+from lossbook.reports.page import Block, Page, View, pages
 from lossbook.reports.pages._reserving import by_line_chart, by_origin_chart, selected_totals
 from lossbook.reports.results import Results
 
@@ -14,8 +15,9 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield from summary.headlines(close, line)
     totals = selected_totals(close, line)
     if len(totals):
-        yield by_line_chart(close, totals)
-        yield by_origin_chart(close, line)
+        is_placeholder = pages()["reserves"].has_placeholders(close, line)
+        for chart in (by_line_chart(close, totals), by_origin_chart(close, line)):
+            yield replace(chart, is_placeholder=is_placeholder)
     yield Findings("Needs attention", summary.attention(close, line), "Nothing needs attention.")
     yield Findings("Skipped", summary.skipped(close, line), "Nothing was skipped.")
 

@@ -36,7 +36,9 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
     chosen = view.select("estimate", dict(zip(keys, estimates["name"], strict=True)), "By origin")
     total = estimates[keys == chosen].iloc[0]
     unit = unit_of(total["basis"])
-    origins = close.read("reserves", ["origin"], line=line, basis=total["basis"], method=total["method"])
+    # A selection may mix methods, and has then no rows under its own name.
+    which = {"is_selected": True} if total["is_selected"] else total[["basis", "method"]].to_dict()
+    origins = close.read("reserves", ["origin"], line=line, **which)
     origins["origin"] = close.periods(origins["origin"])
 
     yield Chart(
@@ -68,7 +70,13 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
     yield Table(
         "By origin",
         _with_cv(origins),
-        ["origin", *amounts, Column("std_error", "Standard error", unit), percent("cv", "Error / reserve")],
+        [
+            "origin",
+            code("method"),
+            *amounts,
+            Column("std_error", "Standard error", unit),
+            percent("cv", "Error / reserve"),
+        ],
         f"{total['name']}. The origins' errors do not add up to the total's.",
         total=_with_cv(estimates).loc[total.name].to_dict() | {"origin": "Total"},
     )
@@ -104,7 +112,7 @@ def _lines_table(totals: pd.DataFrame) -> Table:
         money("upper", "95% point"),
         code("range_method", "Range"),
     ]
-    note = "Selected, undiscounted and gross of reinsurance. Errors and ranges do not add across lines."
+    note = "Selected, undiscounted and gross of reinsurance. Ranges are the chain ladder's. Errors do not add up."
     total = totals[["ultimate", "reserve"]].sum().to_dict() | {"line": "Total"}
     return Table("Reserves by line", _with_cv(totals), columns, note, total, frozen_columns=1)
 
@@ -121,9 +129,11 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     total = totals.iloc[0]
     yield Figure("Claims reserve", total["reserve"], note=f"{in_words(total['method'])}, {total['basis']}")
     if pd.notna(total["range_method"]):
-        note = f"{in_words(total['range_method'])}; 5%: {headline(total['lower'], 'money', close.currency)}"
+        note = f"{in_words(total['range_method'])} range of the chain ladder"
+        yield Figure("5% point of the reserve", total["lower"], note=note)
         yield Figure("95% point of the reserve", total["upper"], note=note)
-    yield Figure("Standard error", total["std_error"], note="of the reserve, to ultimate")
+    if pd.notna(total["std_error"]):
+        yield Figure("Standard error", total["std_error"], note="of the chain ladder, to ultimate")
 
 
 def attention(close: Results, line: str | None) -> Iterator[Attention]:

@@ -14,9 +14,9 @@ COLUMNS: Columns = [
     "valuation_date",
     code("kind"),
     code("status"),
+    Column("is_locked", "Signed off"),
     Column("calibration_run_id", "Calibrated by run"),
     Column("started_at", "Started"),
-    Column("finished_at", "Finished"),
     "started_by",
     "code_version",
     "error",
@@ -36,6 +36,9 @@ def build(close: Results, view: View) -> Iterator[Block]:
 
     note = "Open a run to see its results, even if it was stopped, superseded or left as a draft."
     yield Table("Runs", Selection("runs", None, order=["-run_id"]), COLUMNS, note)
+    if close.count("sign_offs"):
+        columns = ["locked_by", "locked_at", "unlocked_by", "unlocked_at", "reason"]
+        yield Table("Sign-offs of this run", close.rows("sign_offs", ["locked_at"]), columns)
     if fingerprints := run["input_fingerprints"]:
         inputs = pd.DataFrame([{"input": name} | each for name, each in sorted(fingerprints.items())])
         note = "Two runs with the same digests read the same rows, in whatever order."

@@ -8,7 +8,7 @@ import pandas as pd
 from lossbook.reports.blocks import Column, Columns, Figure, Heading, Note, Table, code, money, percent, ratio
 from lossbook.reports.charts import Axis, Chart, Mark, Points
 from lossbook.reports.formats import in_words, written
-from lossbook.reports.page import Block, Page, View
+from lossbook.reports.page import Block, Page, View, lines_of
 from lossbook.reports.pages._tail_plots import THRESHOLD, diagnostics, quantile_plots
 from lossbook.reports.results import Results
 
@@ -96,7 +96,7 @@ def _tables(close: Results, key: dict[str, Any]) -> Iterator[Table]:
 
 def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     thresholds = close.read("thresholds", line=line, purpose="large_loss", segment=None)
-    if len(thresholds) == 1 and line is not None:
+    if len(thresholds) == 1 and (line or len(lines_of(close)) == 1):
         only = thresholds.iloc[0]
         yield Figure("Large-loss threshold", only["threshold"], note=SOURCES.get(only["chosen_by"], ""))
     elif len(thresholds):

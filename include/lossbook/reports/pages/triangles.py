@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lossbook.reports.blocks import Column, Columns, Table, ratio
+from lossbook.reports.blocks import Column, Columns, Table, code, ratio
 from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Layer, Line
 from lossbook.reports.formats import in_words
 from lossbook.reports.page import Block, Page, View
@@ -31,31 +31,30 @@ def build(close: Results, view: View) -> Iterator[Block]:
     square = _laid_out(cells[cells["money"] == money])
     unit = unit_of(basis)
     what = "claim count" if basis == "count" else f"{basis}, {in_words(money).lower()} ({close.currency})"
-    typical = triangle.median()
-    yield Chart(
-        f"Cumulative {what}",
-        "Orange is above the median of its age and blue below. A row of one colour is an unusual origin.",
-        Axis(AGE, "text"),
-        ORIGIN,
-        [HeatMap(triangle, unit, triangle / typical.where(typical > 0), centre=1, reach=1)],
-        wide=True,
-    )
-    if len(factors):
-        yield _link_ratios(triangle, factors.set_index("age_months"))
+    amount = Axis(in_words(basis), unit)
     has_as_if = "as_if" in set(observed["money"])
-    yield _development(triangle, square, Axis(in_words(basis), unit), wide=not has_as_if)
+    if triangle.count(axis="columns").max() > 1:
+        yield _heat_map(f"Cumulative {what}", triangle, amount)
+        if len(factors):
+            yield _link_ratios(triangle, factors.set_index("age_months"))
+        yield _development(triangle, square, amount, wide=not has_as_if)
+    else:
+        look_for = "Only one diagonal is known, so each origin stands at a different age."
+        bars = Bars(triangle.index, triangle.sum(axis="columns"))
+        yield Chart("To date, by origin", look_for, ORIGIN, amount, [bars], wide=not has_as_if)
     if has_as_if:
         yield _nominal_against_as_if(cells)
     if len(factors):
         columns: Columns = [
             Column("age_months", "From age (months)", "text"),
+            code("method"),
             ratio("factor"),
             ratio("std_error", "Standard error"),
             ratio("to_ultimate"),
             "link_ratios",
             Column("is_assumed", "Assumed"),
         ]
-        yield Table("Development factors", factors, columns, "The chain ladder's, from each age to the next.")
+        yield Table("Development factors", factors, columns, "From each age to the next, and any tail.")
     yield Table(
         "Triangle", triangle.reset_index(), note=f"Cumulative {what}, by age in months.", page_size=40
     )
@@ -63,6 +62,20 @@ def build(close: Results, view: View) -> Iterator[Block]:
 
 def _laid_out(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.pivot(index="origin", columns="age_months", values="amount")
+
+
+def _heat_map(title: str, triangle: pd.DataFrame, amount: Axis) -> Chart:
+    typical = triangle.median()
+    # An age whose median is not positive has no colour, but its cells are still drawn.
+    shades = (triangle / typical.where(typical > 0)).fillna(1).where(triangle.notna())
+    return Chart(
+        title,
+        "Orange is above the median of its age and blue below. A row of one colour is an unusual origin.",
+        Axis(AGE, "text"),
+        ORIGIN,
+        [HeatMap(triangle, amount.unit, shades, centre=1, reach=1)],
+        wide=True,
+    )
 
 
 def _link_ratios(triangle: pd.DataFrame, factors: pd.DataFrame) -> Chart:
