@@ -112,7 +112,7 @@ def _lines_table(totals: pd.DataFrame) -> Table:
         money("upper", "95% point"),
         code("range_method", "Range"),
     ]
-    note = "Selected, undiscounted and gross of reinsurance. Ranges are the chain ladder's. Errors do not add up."
+    note = "Undiscounted and gross. Errors and ranges are the chain ladder's, and do not add across lines."
     total = totals[["ultimate", "reserve"]].sum().to_dict() | {"line": "Total"}
     return Table("Reserves by line", _with_cv(totals), columns, note, total, frozen_columns=1)
 
