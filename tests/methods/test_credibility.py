@@ -243,3 +243,13 @@ def test_a_claim_in_a_few_days_on_risk_counts_for_its_risk_but_not_in_the_varian
         assert after.z.tolist() == before.z.tolist()
         assert after.rate[0] > before.rate[0]
         assert after.rate @ weights.sum(axis=1) == pytest.approx(struck.sum())
+
+
+@given(st.integers(0, 1000), st.sampled_from(ESTIMATORS))
+def test_rates_that_differ_only_by_rounding_earn_no_credibility(seed, estimator):
+    weights = np.random.default_rng(seed).lognormal(5, 1, (30, 3))
+    records = summarise(0.6 * weights, weights)
+
+    for fit in (buhlmann_straub(records, estimator), jewell(records, np.arange(30) % 3, 3, estimator)):
+        assert not fit.z.any()
+        assert fit.rate == pytest.approx(0.6)

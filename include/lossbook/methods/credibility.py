@@ -169,6 +169,8 @@ def between_variance(
     informative = members > 1
     if np.isnan(within) or not informative.any():
         return 0.0
+    if np.allclose(rate, _group_means(weight, rate, groups)[1][groups], rtol=1e-12, atol=0):
+        return 0.0  # the rates differ only by rounding
     if estimator == "iterative":
         return _pseudo_estimate(weight, rate, groups, within, freedom=int((members[informative] - 1).sum()))
 

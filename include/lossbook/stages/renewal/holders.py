@@ -31,6 +31,8 @@ def distributor_values(context: Context, values: pd.DataFrame) -> tuple[pd.DataF
     """The distributors, and what each line does to their grades."""
     shares = [_for_all_lines(context, values, f"distributor_{each}_share") for each in ("extreme", "neutral")]
     placed = values.dropna(subset="distributor_id")
+    if placed.empty:
+        return pd.DataFrame({"distributor_id": [], "grade": []}), pd.DataFrame()
     by_channel = placed.groupby(["distributor_id", "channel"], as_index=False)["premium"].sum()
     main_channel = by_channel.sort_values("premium", kind="stable").drop_duplicates(
         "distributor_id", keep="last"
@@ -65,10 +67,10 @@ def distributor_values(context: Context, values: pd.DataFrame) -> tuple[pd.DataF
 
 def with_grades(values: pd.DataFrame, clients: pd.DataFrame, distributors: pd.DataFrame) -> pd.DataFrame:
     return values.assign(
-        client_grade=values["client_id"].map(clients.set_index("client_id")["grade"]).astype(float),
-        distributor_grade=values["distributor_id"]
-        .map(distributors.set_index("distributor_id")["grade"])
-        .astype(float),
+        client_grade=_look_up(values["client_id"], clients.set_index("client_id")["grade"]),
+        distributor_grade=_look_up(
+            values["distributor_id"], distributors.set_index("distributor_id")["grade"]
+        ),
     )
 
 
@@ -83,7 +85,14 @@ def _graded_by_channel(totals: pd.DataFrame, extreme_share: float, neutral_share
 
 
 def _with_previous(holders: pd.DataFrame, before: pd.DataFrame, key: str) -> pd.DataFrame:
-    return holders.join(before.set_index(key)[["grade", "value"]].add_prefix("previous_"), on=key)
+    before = before.set_index(key)
+    return holders.assign(
+        **{f"previous_{name}": _look_up(holders[key], before[name]) for name in ("grade", "value")}
+    )
+
+
+def _look_up(ids: pd.Series, figures: pd.Series) -> pd.Series:
+    return ids.map(figures.to_dict()).astype(float)
 
 
 def _for_all_lines(context: Context, values: pd.DataFrame, setting: str) -> Any:
