@@ -96,6 +96,8 @@ def _cover(row: Row, base: float | None, contracts: tuple[str, ...]) -> Cover:
         raise BadTerms(f"{row['layer']}: a quota share needs its cession; give it as placed_share")
     if form != "quota_share" and not {"retention", "retention_ratio"} & row.keys():
         raise BadTerms(f"{row['layer']}: the retention is empty; give it, even if it is 0")
+    if form != "stop_loss" and {"retention_ratio", "limit_ratio"} & row.keys():
+        raise BadTerms(f"{row['layer']}: only a stop loss has its bounds as loss ratios; give amounts")
     if ("maximum_rate" in row) != ("sliding_loading" in row):
         raise BadTerms(f"{row['layer']}: a sliding rate needs both sliding_loading and maximum_rate")
     if "index_name" not in row and {"index_trigger", "index_base_date"} & row.keys():
@@ -103,6 +105,7 @@ def _cover(row: Row, base: float | None, contracts: tuple[str, ...]) -> Cover:
     # A quota share takes the premium as it takes the claims, unless the treaty says otherwise.
     pro_rata = (base or 0.0) if form == "quota_share" and not {"premium", "contract_id"} & row.keys() else 0.0
     rated = _of_base(row, "premium_rate", base, pro_rata)
+    minimum: float = row["premium"] if "premium" in row else row.get("deposit_premium", 0.0)
     return Cover(
         name=row["layer"],
         form=form,
@@ -117,7 +120,7 @@ def _cover(row: Row, base: float | None, contracts: tuple[str, ...]) -> Cover:
         reinstatements=int(row["reinstatements"]) if "reinstatements" in row else None,
         reinstatement_rates=_reinstatement_rates(row),
         is_pro_rata_temporis=_is_second(row, "reinstatement_basis", "amount", "time"),
-        premium=max(row.get("premium", row.get("deposit_premium", 0.0)), rated),
+        premium=max(minimum, rated),
         sliding_loading=row.get("sliding_loading", 0.0),
         maximum_premium=_of_base(row, "maximum_rate", base, math.inf),
         commission=row.get("commission", 0.0),

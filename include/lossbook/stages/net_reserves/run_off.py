@@ -1,0 +1,112 @@
+"""When the ceded reserve is collected, and from whom."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lossbook.errors import UsageError
+from lossbook.methods.large_claims.patterns import delayed
+from lossbook.methods.treaties.cession import Cession
+from lossbook.methods.treaties.terms import Cover
+from lossbook.methods.triangles import Floats
+from lossbook.stages.net_reserves.actual import Account
+from lossbook.stages.net_reserves.book import CENT, rows_of
+from lossbook.stages.net_reserves.simulation import Outcomes, Simulator
+from lossbook.stages.net_reserves.ultimates import Estimates
+from lossbook.stages.net_reserves.years import Year
+
+UNNAMED = "unnamed"
+# The timing is a shape, scaled to the selected reserve, so it needs fewer outcomes than that does.
+_OUTCOMES_FOR_TIMING = 2_000
+_ROUNDING_OF_SHARES = 0.002
+
+
+def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
+    """Recoveries add up to the selected ceded reserve. Premiums fall due with them."""
+    book, parts = simulator.book, []
+    lag = simulator.context.line(book.line).collection_lag
+    reserves = estimates.ceded[estimates.selected] - paid.to_date
+    for year, outcomes in zip(simulator.years, estimates.runs[estimates.leading], strict=False):
+        so_far = paid.latest[year.position]
+        recoveries, premiums = np.diff(_cumulative(simulator, year, outcomes, so_far), axis=0).T
+        premium_due = _premium(outcomes.cession) - _premium(so_far)
+        flows = pd.DataFrame(
+            {
+                "ceded": delayed(_scaled(recoveries, reserves[year.position], year), lag),
+                "premium_due": delayed(_scaled(premiums, premium_due, year), lag),
+            }
+        )
+        flows = flows.assign(origin=book.origins[year.position], future_year=np.arange(1, len(flows) + 1))
+        parts.append(flows[flows[["ceded", "premium_due"]].abs().max(axis="columns") > 1e-6])
+    return pd.concat(parts)
+
+
+def _cumulative(simulator: Simulator, year: Year, outcomes: Outcomes, so_far: Cession) -> Floats:
+    """Mean recoveries and premiums on what has been paid, today and at the end of each future year."""
+    losses, gross = outcomes.losses.first(_OUTCOMES_FOR_TIMING), outcomes.gross[:_OUTCOMES_FOR_TIMING]
+    small_paid = simulator.book.paid_to_date[year.position] - losses.totals(year.paid[losses.claim])
+    small_owed = gross - losses.totals(losses.amounts) - small_paid
+    path = [(so_far.ceded.sum(), _premium(so_far))]
+    for future_year in range(1, max(len(year.large_shares), len(year.gross_shares)) + 1):
+        paid, factors = year.paid_by(losses, future_year)
+        small = small_paid + small_owed * year.gross_shares[:future_year].sum()
+        cession = year.cede(replace(losses, amounts=paid), small + losses.totals(paid), factors=factors)
+        path.append((cession.ceded.sum(axis=1).mean(), _premium(cession)))
+    return np.array(path)
+
+
+def _premium(cession: Cession) -> float:
+    return float((cession.premium + cession.reinstatement_premium).sum(axis=1).mean())
+
+
+def _scaled(flows: Floats, total: float, year: Year) -> Floats:
+    """Flows that all but cancel out have no shape to scale, and the gross pattern stands in."""
+    if abs(flows.sum()) > max(0.5 * np.abs(flows).sum(), CENT):
+        return flows * (total / flows.sum())
+    return total * np.pad(year.gross_shares, (0, len(flows) - len(year.gross_shares)))
+
+
+def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
+    """The selected ceded reserve, split by layer as the leading simulation's is, then by signed line."""
+    rows = []
+    reserves = estimates.ceded[estimates.selected] - paid.to_date
+    for year, outcomes in zip(simulator.years, estimates.runs[estimates.leading], strict=False):
+        covers = year.programme.covers
+        by_cover = outcomes.cession.ceded.mean(axis=0) - paid.latest[year.position].ceded[0]
+        if abs(by_cover.sum()) <= CENT:
+            by_cover = np.array(
+                [cover.inuring_order == covers[0].inuring_order for cover in covers], dtype=float
+            )
+        for cover, part in zip(covers, by_cover, strict=True):
+            amount = reserves[year.position] * part / by_cover.sum()
+            for reinsurer, share in _signed_lines(simulator, year, cover).items():
+                rows.append((simulator.book.origins[year.position], reinsurer, amount * share))
+    held = pd.DataFrame(rows, columns=["origin", "reinsurer", "ceded_reserve"])
+    held = held.groupby(["origin", "reinsurer"], as_index=False).sum()
+    if (held.loc[held["reinsurer"] == UNNAMED, "ceded_reserve"] > CENT).any():
+        reason = "Some layers have no row in `treaty_shares`, so their reinsurer is published as unnamed."
+        simulator.context.remark("note", simulator.book.line, "treaty_shares", reason)
+    steps = simulator.context.frames["reinsurer_standings"].set_index("reinsurer")["credit_quality_step"]
+    return held.assign(credit_quality_step=held["reinsurer"].map(steps).astype(float))
+
+
+def _signed_lines(simulator: Simulator, year: Year, cover: Cover) -> dict[str, float]:
+    """Shares of what is placed. The year's rows outrank the treaty's, and a layer's those for all layers."""
+    line, origin = simulator.book.line, simulator.book.origins[year.position]
+    terms = rows_of(simulator.context, "treaty_terms", line)
+    start = terms["start_date"].to_numpy()[(terms["origin"] == origin) & (terms["layer"] == cover.name)][0]
+    signed = rows_of(simulator.context, "signed_lines", line)
+    for day in (origin, start):
+        for is_layer in (signed["layer"] == cover.name, signed["layer"].isna()):
+            rows = signed[is_layer & (signed["start_date"] == day)]
+            if rows.empty:
+                continue
+            total = rows["share"].sum()
+            if min(abs(total - 1), abs(total - cover.placed_share)) > _ROUNDING_OF_SHARES:
+                raise UsageError(
+                    f"The signed lines on {cover.name} of {line!r} from {origin} add up to {total:.1%}, and "
+                    f"{cover.placed_share:.1%} is placed. Make `treaty_shares` add up to that, or to 100%."
+                )
+            return dict(zip(rows["reinsurer"], rows["share"] / total, strict=True))
+    return {UNNAMED: 1.0}
