@@ -18,7 +18,7 @@ SELECT
     c.claim_id, c.line, c.contract_id, c.occurred_on,
     coalesce(c.reported_on, b.booked_on, c.occurred_on) AS reported_on,
     CASE WHEN c.closed_on <= :valuation_date THEN c.closed_on END AS closed_on,
-    c.event_id, c.cause, c.currency,
+    c.event_id, c.cause, c.sector, c.insured_value, c.share, c.deductible, c.currency,
     -- A listed claim counts as paid on the day it closes.
     CASE
         WHEN b.claim_id IS NOT NULL OR c.paid IS NULL THEN NULL
@@ -42,7 +42,7 @@ SELECT
     c.claim_id,
     coalesce(c.line, cover.line) AS line,
     c.contract_id, cover.segment, c.occurred_on, c.reported_on, c.closed_on, c.event_id, c.cause,
-    c.paid, c.incurred, c.is_dated,
+    c.sector, c.insured_value, c.share, c.deductible, c.paid, c.incurred, c.is_dated,
     coalesce(greatest(abs(c.paid), abs(c.incurred)), 0) AS gross_amount,
     CASE
         WHEN upper(c.currency) <> :currency THEN 'currency: it is in ' || c.currency
@@ -55,6 +55,9 @@ SELECT
             THEN 'dates_in_order: it was closed before it was reported'
         WHEN greatest(abs(c.paid), abs(c.incurred)) >= :max_amount
             THEN 'amounts_in_range: an amount is beyond quality.max_amount'
+        WHEN c.share <= 0 OR c.share > 1 THEN 'amounts_in_range: share must be above 0 and at most 1'
+        WHEN least(c.insured_value, c.deductible) < 0
+            THEN 'amounts_in_range: insured_value or deductible is negative'
         -- A line for which no contract was supplied has no orphans.
         WHEN c.contract_id IS NOT NULL AND cover.line IS NULL
             AND (c.line IS NULL OR c.line IN (SELECT DISTINCT line FROM covers))
@@ -68,7 +71,8 @@ FROM (
     -- Numbered by content, so that the order of the file does not matter. Equal rows are separate claims.
     SELECT
         '#' || row_number() OVER (ORDER BY occurred_on, k),
-        line, contract_id, occurred_on, reported_on, closed_on, event_id, cause, currency, paid, incurred, is_dated
+        line, contract_id, occurred_on, reported_on, closed_on, event_id, cause,
+        sector, insured_value, share, deductible, currency, paid, incurred, is_dated
     FROM known_claims AS k
     WHERE claim_id IS NULL
 ) AS c

@@ -3,7 +3,7 @@
 CREATE TABLE source.contracts (
     contract_id text, line text, start_date date, end_date date, observed_from date,
     product text, segment text, client_id text, distributor_id text, channel text, sector text,
-    claim_limit numeric, annual_limit numeric, share numeric, currency text
+    claim_limit numeric, annual_limit numeric, share numeric, deductible numeric, currency text
 );
 
 CREATE TABLE source.premiums (
@@ -13,7 +13,8 @@ CREATE TABLE source.premiums (
 
 CREATE TABLE source.claims (
     claim_id text, line text, contract_id text, occurred_on date, reported_on date, closed_on date,
-    event_id text, cause text, paid numeric, incurred numeric, currency text
+    event_id text, cause text, paid numeric, incurred numeric,
+    sector text, insured_value numeric, share numeric, deductible numeric, currency text
 );
 
 CREATE TABLE source.claim_movements (

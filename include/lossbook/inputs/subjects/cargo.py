@@ -1,5 +1,79 @@
-"""The inputs of cargo."""
+"""What the exposure model knows beyond the insurer's own book: sectors, market losses, anchors and fleets."""
 
-from lossbook.inputs.kinds import Input
+from lossbook.inputs.kinds import BASIC_CHECKS, Input, Kind
 
-INPUTS: tuple[Input, ...] = ()
+INPUTS = (
+    Input(
+        "sectors",
+        {
+            "line": Kind.TEXT,
+            "sector": Kind.TEXT,
+            "valid_from": Kind.FIRST_DAY,
+            "index_name": Kind.TEXT,
+            "controlling_class": Kind.TEXT,
+            "underwriting_group": Kind.TEXT,
+            "fleet": Kind.TEXT,
+            "box_share": Kind.NUMBER,
+            "client_share": Kind.NUMBER,
+            "box_minimum": Kind.AMOUNT,
+            "box_mean": Kind.AMOUNT,
+            "box_maximum": Kind.AMOUNT,
+            "currency": Kind.TEXT,
+        },
+        needs=(("line",), ("sector",)),
+        key=("line", "sector", "valid_from"),
+        row_checks=BASIC_CHECKS,
+        is_reference=True,
+    ),
+    Input(
+        "market_losses",
+        {
+            "line": Kind.TEXT,
+            "event_id": Kind.TEXT,
+            "occurred_on": Kind.MIDDLE_DAY,
+            "reported_on": Kind.MIDDLE_DAY,
+            "sector": Kind.TEXT,
+            "cause": Kind.TEXT,
+            "amount": Kind.AMOUNT,
+            "currency": Kind.TEXT,
+        },
+        needs=(("line",), ("occurred_on",), ("amount",)),
+        key=("event_id",),
+        row_checks=(*BASIC_CHECKS, "dates_in_order"),
+        is_reference=True,
+    ),
+    Input(
+        "tail_anchors",
+        {
+            "line": Kind.TEXT,
+            "sector": Kind.TEXT,
+            "valid_from": Kind.FIRST_DAY,
+            "amount": Kind.AMOUNT,
+            "return_period": Kind.NUMBER,
+            "occurred_on": Kind.MIDDLE_DAY,
+            "author": Kind.TEXT,
+            "reason": Kind.TEXT,
+            "currency": Kind.TEXT,
+        },
+        needs=(("line",), ("amount",), ("return_period",)),
+        key=("line", "sector", "valid_from", "return_period"),
+        row_checks=BASIC_CHECKS,
+        is_reference=True,
+    ),
+    Input(
+        "fleets",
+        {
+            "fleet": Kind.TEXT,
+            "valued_on": Kind.LAST_DAY,
+            "size_band": Kind.TEXT,
+            "ships": Kind.NUMBER,
+            "boxes": Kind.NUMBER,
+            "loss_rate": Kind.NUMBER,
+        },
+        needs=(("fleet",), ("size_band",), ("ships",), ("boxes",), ("loss_rate",)),
+        key=("fleet", "valued_on", "size_band"),
+        row_checks=("required_values", "amounts_in_range"),
+        is_reference=True,
+        aliases={"boxes": ("total teu", "teu")},
+    ),
+)

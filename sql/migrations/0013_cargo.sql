@@ -1,0 +1,288 @@
+CREATE TABLE source.sectors (
+    line text, sector text, valid_from date, index_name text, controlling_class text, underwriting_group text,
+    fleet text, box_share numeric, client_share numeric,
+    box_minimum numeric, box_mean numeric, box_maximum numeric, currency text
+);
+
+CREATE TABLE source.market_losses (
+    line text, event_id text, occurred_on date, reported_on date, sector text, cause text,
+    amount numeric, currency text
+);
+
+CREATE TABLE source.tail_anchors (
+    line text, sector text, valid_from date, amount numeric, return_period numeric, occurred_on date,
+    author text, reason text, currency text
+);
+
+CREATE TABLE source.fleets (
+    fleet text, valued_on date, size_band text, ships numeric, boxes numeric, loss_rate numeric
+);
+
+CREATE TABLE results.event_capital (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    scenario text NOT NULL,
+    basis text NOT NULL,
+    event_threshold double precision NOT NULL,
+    event_cutoff double precision NOT NULL,
+    level double precision NOT NULL,
+    mean double precision NOT NULL,
+    value_at_risk double precision NOT NULL,
+    tail_value_at_risk double precision NOT NULL,
+    capital double precision NOT NULL,
+    lower double precision NOT NULL,
+    upper double precision NOT NULL,
+    tail_capital double precision NOT NULL CHECK (tail_capital >= capital),
+    capital_change double precision,
+    capital_change_over_new double precision,
+    gap_to_historical double precision,
+    is_selected boolean NOT NULL,
+    PRIMARY KEY (run_id, line, scenario, basis)
+);
+COMMENT ON TABLE results.event_capital IS
+'Capital for next year''s man-made events that cost the insurer more than event_cutoff, each counted whole. Smaller claims and natural catastrophes are left out. Premium risk models the same events as the line''s large claims, so the two are alternatives and must not be added. lower and upper are the sampling interval of capital.';
+
+CREATE TABLE results.event_years (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    scenario text NOT NULL,
+    variable text NOT NULL,
+    probability double precision,
+    estimate double precision NOT NULL,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, scenario, variable, probability)
+);
+COMMENT ON TABLE results.event_years IS
+'Quantiles of each figure of a simulated year, taken apart, so that they do not add up. The row with no probability is the mean.';
+
+CREATE TABLE results.capital_reliefs (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    cover text,
+    attachment_probability double precision NOT NULL,
+    exhaustion_probability double precision NOT NULL,
+    premium double precision NOT NULL,
+    reinstatement_premium double precision NOT NULL,
+    mean_recovery double precision NOT NULL,
+    reinsurance_cost double precision NOT NULL,
+    capital_relief double precision NOT NULL,
+    relief_cost_rate double precision,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, cover)
+);
+COMMENT ON TABLE results.capital_reliefs IS
+'What each cover costs against the capital that it frees in the exposure model. The row with no cover is the whole programme.';
+
+CREATE TABLE results.large_events (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    event_id text,
+    claim_id text NOT NULL,
+    occurred_on date NOT NULL,
+    sector text,
+    sector_group text,
+    cause text,
+    ground_up double precision NOT NULL,
+    as_if_ground_up double precision NOT NULL,
+    own_share double precision NOT NULL,
+    insured_value double precision,
+    destruction_rate double precision,
+    reason text,
+    PRIMARY KEY (run_id, line, claim_id)
+);
+COMMENT ON TABLE results.large_events IS
+'The events above the exposure model''s threshold, each named by its largest claim. reason says why one is left out of its group''s fit.';
+
+CREATE TABLE results.loss_mixes (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    is_market boolean NOT NULL,
+    sector text,
+    cause text,
+    events_per_year double precision NOT NULL,
+    count_variance double precision,
+    mean_ground_up double precision NOT NULL,
+    count_mix double precision NOT NULL,
+    cost_mix double precision NOT NULL,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, is_market, sector, cause)
+);
+COMMENT ON TABLE results.loss_mixes IS
+'Known events above the exposure model''s threshold by sector and cause, the insurer''s beside the market''s.';
+
+CREATE TABLE results.sector_profiles (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    sector text NOT NULL,
+    sector_group text NOT NULL,
+    exceedances bigint NOT NULL,
+    is_thin boolean NOT NULL,
+    premium double precision,
+    programmes bigint NOT NULL,
+    insured_value double precision,
+    own_share double precision,
+    events_per_year double precision NOT NULL,
+    mean_ground_up double precision,
+    component_cluster integer,
+    correspondence_cluster integer,
+    spearman double precision,
+    p_value double precision,
+    independence text,
+    PRIMARY KEY (run_id, line, sector)
+);
+COMMENT ON TABLE results.sector_profiles IS
+'Each sector''s book in force, with the mean limit and share of its programmes; its losses; its clusters; and the test that frequency and severity are independent.';
+
+CREATE TABLE results.limit_profiles (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    sector text NOT NULL,
+    band_from double precision NOT NULL,
+    band_to double precision NOT NULL,
+    share_to double precision NOT NULL,
+    programmes bigint NOT NULL,
+    premium double precision NOT NULL,
+    PRIMARY KEY (run_id, line, sector, band_from, share_to)
+);
+COMMENT ON TABLE results.limit_profiles IS 'The programmes in force by band of limit and band of share.';
+
+CREATE TABLE results.sector_groups (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    sector_group text NOT NULL,
+    threshold double precision,
+    gev_shape double precision,
+    exceedances bigint,
+    events_per_year double precision,
+    family text,
+    tail_source text,
+    premium_share double precision,
+    mean double precision NOT NULL,
+    value_at_risk double precision NOT NULL,
+    tail_value_at_risk double precision NOT NULL,
+    capital double precision NOT NULL,
+    allocated_tail_capital double precision NOT NULL,
+    PRIMARY KEY (run_id, line, sector_group)
+);
+COMMENT ON TABLE results.sector_groups IS
+'Each group''s model and its gross annual loss. threshold is the group''s own proposal; exceedances and events_per_year are above the line''s event_threshold.';
+
+CREATE TABLE results.event_counts (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    scenario text NOT NULL,
+    sector_group text,
+    origin date NOT NULL,
+    premium double precision,
+    exceedances bigint NOT NULL,
+    late_ratio double precision,
+    ultimate double precision NOT NULL,
+    as_if_count double precision,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, scenario, sector_group, origin)
+);
+COMMENT ON TABLE results.event_counts IS
+'Yearly numbers of large events: known, ultimate and at next year''s volume. premium is at the latest year''s prices.';
+
+CREATE TABLE results.share_draws (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    sector_group text NOT NULL,
+    band_from double precision NOT NULL,
+    band_to double precision NOT NULL,
+    events_per_year double precision NOT NULL,
+    mean_ground_up double precision NOT NULL,
+    own_share double precision NOT NULL,
+    nearest_limit_share double precision NOT NULL,
+    capped_share double precision NOT NULL,
+    PRIMARY KEY (run_id, line, sector_group, band_from)
+);
+COMMENT ON TABLE results.share_draws IS 'What the insurer bears of the modelled events, by band of loss at 100%.';
+
+CREATE TABLE results.exposure_curves (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    band_from double precision NOT NULL,
+    band_to double precision NOT NULL,
+    method text NOT NULL,
+    observations bigint,
+    parameters jsonb,
+    log_likelihood double precision,
+    destruction_rate double precision,
+    mean_ground_up double precision,
+    PRIMARY KEY (run_id, line, band_from, method)
+);
+COMMENT ON TABLE results.exposure_curves IS
+'Severity by band of limit, as observed, in the exposure model, and under fitted MBBEFD and Swiss Re curves. mean_ground_up is that of an event above event_threshold, within its limit; destruction_rate is the mean of all losses.';
+
+CREATE TABLE results.event_plots (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    sector_group text,
+    curve text NOT NULL,
+    point integer NOT NULL,
+    x double precision NOT NULL,
+    y double precision NOT NULL,
+    lower double precision,
+    upper double precision,
+    exceedances bigint,
+    point_label text,
+    UNIQUE NULLS NOT DISTINCT (run_id, line, sector_group, curve, point)
+);
+COMMENT ON TABLE results.event_plots IS
+'The plots behind the exposure model: sector maps, dendrogram, threshold diagnostics, fits and destruction rates.';
+
+UPDATE lossbook.glossary
+SET meaning = meaning || ' ground_up is at 100% of the risk, before deductible and limit.'
+WHERE column_name = 'basis';
+
+-- Names that other subjects use too.
+INSERT INTO lossbook.glossary VALUES
+('capital', 'The value at risk of a year''s loss, less its mean.'),
+('spearman', 'Spearman''s rank correlation.'),
+('premium_share', 'The row''s share of the premium of the whole that it is part of.'),
+('reinsurance_cost', 'The cost of reinsurance, net of expected recoveries.'),
+('event_id', 'The identifier of an event.'),
+('occurred_on', 'The date of the loss.'),
+('cause', 'The cause of the loss.'),
+('attachment_probability', 'The probability that a cover pays something in a year.'),
+('exhaustion_probability', 'The probability that a cover''s annual capacity is used up; for a programme, that of any cover.'),
+('cover', 'The name of a reinsurance cover.'),
+('reinstatement_premium', 'The mean of a year''s reinstatement premiums.')
+ON CONFLICT DO NOTHING;
+
+INSERT INTO lossbook.glossary VALUES
+('event_threshold', 'The loss at 100%, at next year''s prices, above which events are fitted.'),
+('event_cutoff', 'The insurer''s own loss above which a simulated event is kept, at its whole amount.'),
+('tail_capital', 'The tail value at risk of a year''s loss, less its mean.'),
+('allocated_tail_capital', 'The group''s Euler share of the line''s gross tail_capital.'),
+('capital_change', 'The change in capital since the last annual close, over the old capital.'),
+('capital_change_over_new', 'The change in capital since the last annual close, over the new capital.'),
+('gap_to_historical', 'Capital over that of the historical model on the same basis, less 1.'),
+('mean_recovery', 'The mean of a year''s recoveries.'),
+('capital_relief', 'Capital without the cover, less capital with it, both net with reinstatement premiums.'),
+('relief_cost_rate', 'reinsurance_cost over capital_relief. Below the cost of capital, the cover pays its way.'),
+('sector', 'A trade sector; empty where it is unknown.'),
+('sector_group', 'The sectors that are modelled together; empty for the whole line.'),
+('ground_up', 'The loss at 100% of the risk, before the deductible, as booked.'),
+('as_if_ground_up', 'ground_up, developed if it is open, at next year''s prices.'),
+('mean_ground_up', 'The mean loss of an event at 100% of the risk, at next year''s prices.'),
+('own_share', 'The insurer''s part of a risk or of a loss at 100%.'),
+('insured_value', 'The limit or sum insured at 100% of the risk.'),
+('destruction_rate', 'The loss at 100% over the insured value.'),
+('is_market', 'True for the market''s losses, and false for the insurer''s.'),
+('events_per_year', 'The mean yearly number of the row''s events.'),
+('count_variance', 'The variance of the yearly number of events.'),
+('count_mix', 'The row''s share of the number of events of its source.'),
+('cost_mix', 'The row''s share of the cost of events of its source.'),
+('is_thin', 'True for a sector with too few large events to be fitted alone.'),
+('programmes', 'A number of master programmes: a client''s contracts in one sector.'),
+('component_cluster', 'The sector''s cluster on the first two principal components.'),
+('correspondence_cluster', 'The sector''s cluster in the correspondence analysis of sectors and causes.'),
+('independence', 'The verdict on frequency and severity: accepted, inconclusive or rejected; empty with under five years.'),
+('band_from', 'The amount above which a band starts.'),
+('band_to', 'The largest amount of a band.'),
+('share_to', 'The largest share of a band that is ten points wide.'),
+('gev_shape', 'The shape of the generalised extreme value law of block maxima.'),
+('tail_source', 'What sets the long return periods: fitted_law, market or ship.'),
+('late_ratio', 'The number of events still to come above the threshold, net of those that will fall under it, over the known number.'),
+('as_if_count', 'The ultimate number of events, scaled to next year''s premium.'),
+('nearest_limit_share', 'The share of events that no limit in force suits, and that take the nearest one.'),
+('capped_share', 'The share of events that a limit or a cap cuts.'),
+('point_label', 'What a plotted point stands for.');
