@@ -6,6 +6,7 @@ import runpy
 import sys
 from typing import Any
 
+from lossbook.orchestration.service import collect_garbage_less_often, preload
 from lossbook.resources import shipped
 
 
@@ -13,6 +14,7 @@ def main() -> None:
     # Airflow logs to standard output from the moment it is imported.
     events = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    collect_garbage_less_often()
 
     from airflow.listeners import hookimpl
     from airflow.sdk.listener import get_listener_manager
@@ -31,6 +33,7 @@ def main() -> None:
             send(error=f"{task_instance.task_id}: {error}")
 
     initdb()
+    preload()
     get_listener_manager().add_listener(Reporter())
     for dag_id, valuation_date in map(json.loads, sys.stdin):
         dag = runpy.run_path(str(shipped("dags") / f"{dag_id}.py"))["dag"]

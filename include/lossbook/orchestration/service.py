@@ -42,10 +42,16 @@ def preload() -> None:
         *(f"lossbook.stages.{name}" for name in STAGE_NAMES),
     ):
         importlib.import_module(module)
-    gc.freeze()  # or each fork's first collection would copy every page of them
+    gc.freeze()  # or every full collection would walk through them, and in a fork copy their pages
+
+
+def collect_garbage_less_often() -> None:
+    """With Python's default, much of Airflow's start goes to searching modules for garbage."""
+    gc.set_threshold(100_000)
 
 
 def main() -> None:
+    collect_garbage_less_often()
     is_local = os.environ.get("AIRFLOW__CORE__EXECUTOR", "LocalExecutor") == "LocalExecutor"
     match sys.argv[1:]:
         case ["db", "migrate", *_]:
