@@ -27,7 +27,7 @@ def demo(
     insurer = books(scale)
     context.obj = demo_project(context.obj or Path("demo")).folder
     # Airflow starts while the books are generated.
-    with opened(context) as (project, engine), dag_runner(project) as airflow:
+    with opened(context) as (project, engine), dag_runner(project, engine) as airflow:
         say(f"A synthetic insurer, in {project.folder}", style="bold")
         with progress("generate and load"):
             load_books(engine, insurer)

@@ -26,7 +26,7 @@ def main() -> None:
     class Reporter:
         @hookimpl
         def on_task_instance_running(self, task_instance: Any) -> None:
-            send(started=task_instance.task_id)
+            send(started=task_instance.task_id, run_id=task_instance.xcom_pull("open_run"))
 
         @hookimpl
         def on_task_instance_failed(self, task_instance: Any, error: object) -> None:
@@ -38,7 +38,7 @@ def main() -> None:
     for dag_id, valuation_date in map(json.loads, sys.stdin):
         dag = runpy.run_path(str(shipped("dags") / f"{dag_id}.py"))["dag"]
         dag_run = dag.test(logical_date=None, run_conf={"valuation_date": valuation_date})
-        send(state=dag_run.state, run_id=dag_run.get_task_instance("open_run").xcom_pull("open_run"))
+        send(state=dag_run.state)
 
 
 if __name__ == "__main__":
