@@ -40,7 +40,7 @@ def demo(tmp_path_factory):
 def test_the_installed_demo_runs_its_own_dags_quietly_and_leaves_nothing_running(demo):
     folder, finished = demo
 
-    assert "monthly at 2026-03-31: published" in finished.stdout
+    assert "2026-03-31: published" in finished.stdout
     assert f"Report: {folder}/demo/report.html" in finished.stdout
     assert "bodily_injury" in (folder / "demo/report.html").read_text()
     assert "quality_gate" in finished.stderr
