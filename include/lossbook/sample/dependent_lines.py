@@ -44,7 +44,7 @@ NEW_LINES = tuple(
         volatility=volatility,
         growth=0.01,
         prices=_BUILDING_COSTS if family == "construction" else Prices(0.025),
-        severity=Severity(*body, (Pareto(*tail),)),
+        severity=Severity(*body, (Pareto(*tail),), limit=1_000_000),
         first_year=2007,
     )
     for settles_like, lines in ((DAMAGE, _QUICK), (LIABILITY, _SLOW))

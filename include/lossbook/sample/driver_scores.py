@@ -38,6 +38,7 @@ SCORES = {
     "household": "01102011021010011000",
     "miscellaneous": "00000000000000000000",
     "commercial_property": "01103011021010011000",
+    "building": "01103011021010011000",
     "legal_expenses": "00200001010010011000",
     "personal_liability": "00200001011111011000",
     "liability": "00200001011111011000",

@@ -1,0 +1,145 @@
+"""Next year's cost of one line, simulated gross and net of its treaties."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lossbook.methods.capital.aggregation import implied_correlation, total_capital
+from lossbook.methods.capital.standalone import plausible_capitals
+from lossbook.methods.compound.simulation import simulate
+from lossbook.methods.compound.sources import Losses, Source, collective
+from lossbook.methods.copulas.copula import Copula
+from lossbook.methods.copulas.elliptical import equicorrelation
+from lossbook.methods.laws.continuous import Law
+from lossbook.methods.treaties.terms import Programme
+from lossbook.stages.premium_risk.history import History
+from lossbook.stages.premium_risk.laws import LineModel
+from lossbook.stages.premium_risk.outputs import Outputs
+from lossbook.stages.risk_tables import Basis, risk_measure_rows
+from lossbook.stages.stage import Context
+
+
+@dataclass(frozen=True)
+class SimulatedLine:
+    years: pd.Index  # those that the line was fitted on
+    losses: dict[Basis, np.ndarray]
+    capital: pd.DataFrame  # its rows of `line_capital` by basis, without the allocation
+    plausible: np.ndarray  # draws of the true gross capital
+
+
+def simulate_line(context: Context, model: LineModel, copula: Copula, outputs: Outputs) -> SimulatedLine:
+    line, settings = model.history.line, context.settings.premium_risk
+    source, block_years = _large_claims(context, model)
+    large = simulate(source, settings.simulations).gross
+    attritional = _attritional(context, model, copula, large)
+    losses: dict[Basis, np.ndarray] = dict.fromkeys(
+        ("gross", "net", "net_with_reinstatements"), attritional + large
+    )
+    if (programme := _usable_programme(context, model.history)).covers:
+
+        def draw(block: int, years: int) -> Losses:
+            traits = {"attritional": attritional[block * block_years[0] :][:years]}
+            return replace(source.draw(block, years), traits=traits)
+
+        ceded = simulate(replace(source, draw=draw), settings.simulations, programme)
+        losses |= {"net": ceded.net, "net_with_reinstatements": ceded.net_with_reinstatements}
+
+    def measured(amounts: np.ndarray, scenario: str, basis: Basis) -> pd.DataFrame:
+        key = {"model": context.stage, "scenario": scenario, "scope": line}
+        return risk_measure_rows(
+            amounts, settings.level, basis=basis, is_selected=scenario == "all_claims", **key
+        )
+
+    measures = pd.concat([measured(amounts, "all_claims", basis) for basis, amounts in losses.items()])
+    outputs["risk_measures"].append(measures)
+    measures = measures.set_index("basis")
+    capital = capital_columns(measures).assign(
+        line=line, premium=model.history.premium, mean=measures["mean"], observations=len(model.history.used)
+    )
+    correlation = np.nan
+    if model.large:
+        outputs["risk_measures"] += [
+            measured(attritional, "attritional", "gross"),
+            measured(large, "large", "gross"),
+        ]
+        correlation, _ = implied_correlation(np.column_stack([attritional, large]), settings.level)
+        capital.loc["gross", ["threshold", "implied_correlation"]] = model.history.threshold, correlation
+    plausible = _other_capitals(model, capital.loc["gross", "capital"], correlation, outputs)
+    capital.loc["gross", ["parameter_lower", "parameter_upper"]] = np.quantile(plausible, [0.025, 0.975])
+    return SimulatedLine(model.history.used.index, losses, capital, plausible)
+
+
+def capital_columns(measures: pd.DataFrame) -> pd.DataFrame:
+    """The VaR and its sampling interval, less the mean, from rows of `risk_measures`."""
+    unexpected = measures[["value_at_risk", "lower", "upper"]].sub(measures["mean"], axis="index")
+    return unexpected.clip(lower=0).rename(columns={"value_at_risk": "capital"})
+
+
+def _large_claims(context: Context, model: LineModel) -> tuple[Source, dict[int, int]]:
+    """The source, and the years in each block that it has drawn, so that a second pass can line up."""
+    block_years: dict[int, int] = {}
+    line = model.history.line
+    claims = model.large and collective(
+        *model.large, lambda block: context.random(line, "large claims", block)
+    )
+
+    def draw(block: int, years: int) -> Losses:
+        block_years[block] = years
+        return claims.draw(block, years) if claims else Losses(np.zeros(years, dtype=np.int64), np.empty(0))
+
+    return Source(draw, claims.losses_per_year if claims else 0.0), block_years
+
+
+def _attritional(context: Context, model: LineModel, copula: Copula, large: np.ndarray) -> np.ndarray:
+    """Reordering: each year of large claims takes the copula's draw that has the same rank."""
+    if not isinstance(model.attritional, Law):
+        return np.full(len(large), model.attritional)
+    uniforms = copula.sample(len(large), context.random(model.history.line, "attritional years"))
+    probabilities = np.empty(len(large))
+    probabilities[large.argsort(kind="stable")] = uniforms[uniforms[:, 1].argsort(), 0]
+    return model.attritional.quantile(probabilities)
+
+
+def _usable_programme(context: Context, history: History) -> Programme:
+    programme, line = history.programme, history.line
+    for cover in programme.covers:
+        if cover.form == "surplus":
+            reason = f"{cover.name} gets no credit: a surplus cedes by sum insured, which is not simulated."
+        elif cover.form == "excess_of_loss" and history.threshold is None:
+            reason = (
+                f"{cover.name} gets no credit, as large claims are not modelled apart. See `capital_split`."
+            )
+        elif cover.form == "excess_of_loss" and (
+            cover.unit != "claim" or cover.retention < history.threshold
+        ):
+            reason = (
+                f"{cover.name} gets too little credit: it sees only single claims above "
+                f"{history.threshold:,.0f}, and no event or risk made of smaller ones."
+            )
+        else:
+            continue
+        context.remark("warning", line, "treaties", reason)
+    return replace(programme, covers=tuple(cover for cover in programme.covers if cover.form != "surplus"))
+
+
+def _other_capitals(model: LineModel, capital: float, correlation: float, outputs: Outputs) -> np.ndarray:
+    """Publish the line's capital under each other law, and return draws of its true one.
+
+    Both scale the simulated capital by the square-root formula at the line's implied correlation.
+    """
+    selected = np.array([part.capital for part in model.parts])
+    matrix = equicorrelation(np.clip(np.nan_to_num(correlation), 0, 1), len(selected))
+    fitted = float(total_capital(selected, matrix))
+    if fitted == 0:
+        return np.zeros(len(model.parts[0].refitted))
+    for position, part in enumerate(model.parts):
+        if len(part.alternatives):
+            capitals = np.tile(selected, (len(part.alternatives), 1))
+            capitals[:, position] = part.alternatives["capital"]
+            whole = capital * total_capital(capitals, matrix) / fitted
+            outputs["law_capital"].append(
+                part.alternatives.assign(line=model.history.line, whole_line_capital=whole)
+            )
+    refitted = total_capital(np.column_stack([part.refitted for part in model.parts]), matrix)
+    return plausible_capitals(capital, fitted, refitted)

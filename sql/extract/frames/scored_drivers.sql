@@ -1,0 +1,1 @@
+SELECT driver, line, score FROM driver_scores ORDER BY driver, line, score
