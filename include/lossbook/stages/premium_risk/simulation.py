@@ -106,13 +106,13 @@ def _usable_programme(context: Context, history: History) -> Programme:
     for cover in programme.covers:
         if cover.form == "surplus":
             reason = f"{cover.name} gets no credit: a surplus cedes by sum insured, which is not simulated."
-        elif cover.form == "excess_of_loss" and history.threshold is None:
+        elif cover.form != "excess_of_loss":
+            continue
+        elif history.threshold is None:
             reason = (
                 f"{cover.name} gets no credit, as large claims are not modelled apart. See `capital_split`."
             )
-        elif cover.form == "excess_of_loss" and (
-            cover.unit != "claim" or cover.retention < history.threshold
-        ):
+        elif cover.unit != "claim" or cover.retention < history.threshold:
             reason = (
                 f"{cover.name} gets too little credit: it sees only single claims above "
                 f"{history.threshold:,.0f}, and no event or risk made of smaller ones."
