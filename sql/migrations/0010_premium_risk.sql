@@ -51,6 +51,18 @@ CREATE TABLE results.law_capital (
 COMMENT ON TABLE results.law_capital IS
 'The gross capital of the attritional or the large cost under each candidate law, the other laws staying as selected.';
 
+CREATE TABLE results.law_quantiles (
+    run_id bigint NOT NULL,
+    line text NOT NULL,
+    variable text NOT NULL,
+    family text NOT NULL,
+    probability double precision NOT NULL,
+    actual double precision NOT NULL,
+    expected double precision NOT NULL,
+    PRIMARY KEY (run_id, line, variable, family, probability)
+);
+COMMENT ON TABLE results.law_quantiles IS 'The quantiles of each premium risk sample against those of each candidate law, at 60 points at most.';
+
 CREATE TABLE results.dependence_samples (
     run_id bigint NOT NULL,
     line text NOT NULL,

@@ -75,6 +75,7 @@ STAGE = Stage(
     writes=(
         "loss_years",
         "law_fits",
+        "law_quantiles",
         "law_capital",
         "risk_measures",
         "line_capital",

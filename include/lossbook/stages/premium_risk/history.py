@@ -56,16 +56,9 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
     counts, costs = _large_by_year(context, line, origins, claims, years.index)
     attritional = (years["ultimate"] - costs) * to_next_volume * prices
 
-    automatic = significant_trend(years.index[is_used].to_numpy(), attritional[is_used].to_numpy())
-    trend = context.choose(line, "capital_trend", automatic, "the log-linear trend, if significant at 5%")
-    attritional *= (1 + trend) ** (years.index[-1] + 1 - years.index.to_numpy())
-    if trend == automatic != 0:
-        # Fitting the trend took a degree of freedom out of the scatter around it.
-        centre, size = np.exp(np.log(attritional[is_used]).mean()), is_used.sum()
-        attritional[is_used] = centre * (attritional[is_used] / centre) ** np.sqrt((size - 1) / (size - 2))
     table = years.assign(
         line=line,
-        attritional_cost=attritional,
+        attritional_cost=_without_trend(context, line, attritional, is_used),
         large_cost=costs * to_next_volume * prices,
         large_count=counts * to_next_volume,
         is_used=is_used,
@@ -155,6 +148,25 @@ def _is_used(context: Context, line: str, years: pd.Index) -> np.ndarray:
         reason = f"The 1-in-200 figure rests on {is_used.sum()} years. Read it with its parameter interval."
         context.remark("warning", line, "years", reason)
     return is_used
+
+
+def _without_trend(context: Context, line: str, costs: pd.Series, is_used: np.ndarray) -> pd.Series:
+    """Each year's cost, carried along the trend to next year."""
+    years, size = costs.index.to_numpy(), is_used.sum()
+    automatic = significant_trend(years[is_used], costs[is_used].to_numpy())
+    trend = context.choose(line, "capital_trend", automatic, "the log-linear trend, if significant at 5%")
+    restated = costs * (1 + trend) ** (years[-1] + 1 - years)
+    if trend == automatic != 0:
+        # Fitting the trend took a degree of freedom out of the scatter around it.
+        centre = np.exp(np.log(restated[is_used]).mean())
+        restated[is_used] = centre * (restated[is_used] / centre) ** np.sqrt((size - 1) / (size - 2))
+        reason = (
+            f"A trend of {trend:+.1%} a year is taken as certain to go on, which brings the years' standard "
+            f"deviation from {costs[is_used].std():,.0f} to {restated[is_used].std():,.0f}. If it is part "
+            "of a cycle, set `capital_trend = 0`."
+        )
+        context.remark("warning", line, "capital_trend", reason)
+    return restated
 
 
 def _price_uplift(context: Context, origins: pd.DataFrame) -> float:

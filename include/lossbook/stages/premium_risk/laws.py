@@ -1,5 +1,7 @@
 """The laws of a line's attritional cost and large claims, and the capital that each candidate gives."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from lossbook.stages.stage import Context
 
 ATTRITIONAL_FAMILIES = ("normal", "lognormal", "gamma", "weibull")
 INFINITE_VARIANCE_SHAPE = 0.5
+PLOTTED = 60
 ROUGH_GRID = 256  # enough for the ends of an interval
 
 
@@ -39,19 +42,20 @@ class LineModel:
 
 
 def fit_line(context: Context, history: History, outputs: Outputs) -> LineModel:
-    fits: list[pd.DataFrame] = []
+    # Kept apart until the line has fitted, so that one which fails half way leaves no rows.
+    fits: Outputs = defaultdict(list)
     attritional, part = _attritional(context, history, fits)
     model = LineModel(history, attritional, None, (part,))
     if history.threshold is not None:
         large, large_part = _large(context, history, history.threshold, fits)
         model = LineModel(history, attritional, large, (part, large_part))
     outputs["loss_years"].append(history.years)
-    for rows in fits:
-        outputs["law_fits"].append(rows)
+    for table, parts in fits.items():
+        outputs[table] += parts
     return model
 
 
-def _attritional(context: Context, history: History, fits: list[pd.DataFrame]) -> tuple[Law | float, Part]:
+def _attritional(context: Context, history: History, fits: Outputs) -> tuple[Law | float, Part]:
     line, amounts = history.line, history.used["attritional_cost"].to_numpy()
     level, resamples = context.settings.premium_risk.level, context.settings.premium_risk.resamples
     if np.ptp(amounts) <= 1e-9 * np.abs(amounts).max():
@@ -76,7 +80,7 @@ def _attritional(context: Context, history: History, fits: list[pd.DataFrame]) -
 
 
 def _large(
-    context: Context, history: History, threshold: float, fits: list[pd.DataFrame]
+    context: Context, history: History, threshold: float, fits: Outputs
 ) -> tuple[tuple[CountLaw, Law], Part]:
     line, settings = history.line, context.line(history.line)
     level, resamples = context.settings.premium_risk.level, context.settings.premium_risk.resamples
@@ -88,7 +92,11 @@ def _large(
         reason = "The counts vary no more than Poisson's, which is the negative binomial's limit and is used."
         context.remark("fallback", line, "capital_count_law", reason)
     count_fit = count_fits.get(family, count_fits["poisson"])
-    fits.append(count_fit_rows(list(count_fits.values()), count_fit, stage=context.stage, scope=line))
+    fits["law_fits"].append(
+        count_fit_rows(list(count_fits.values()), count_fit, stage=context.stage, scope=line)
+    )
+    quantiles = {name: fit.law.distribution.ppf for name, fit in count_fits.items()}
+    fits["law_quantiles"] += _quantile_plots(line, "count", counts, quantiles)
 
     # Moments cannot fit a truncated law, so they describe the excesses.
     start = threshold if settings.capital_severity_truncated else None
@@ -122,7 +130,7 @@ def _choose(
     variable: str,
     amounts: np.ndarray,
     candidates: list[Candidate],
-    fits: list[pd.DataFrame],
+    fits: Outputs,
 ) -> tuple[Comparison, LawFit]:
     setting, resamples = f"capital_{variable}_law", context.settings.premium_risk.resamples
     random = context.random(line, variable)
@@ -141,8 +149,30 @@ def _choose(
             f"(p = {chosen.p_values['anderson_darling']:.3f}). Compare the capital under the other laws."
         )
         context.remark("warning", line, setting, reason)
-    fits.append(law_fit_rows(comparison, chosen, stage=context.stage, scope=line, variable=variable))
+    fits["law_fits"].append(
+        law_fit_rows(comparison, chosen, stage=context.stage, scope=line, variable=variable)
+    )
+    quantiles = {family: fit.law.quantile for family, fit in by_family.items()}
+    fits["law_quantiles"] += _quantile_plots(line, variable, amounts, quantiles)
     return comparison, chosen
+
+
+def _quantile_plots(
+    line: str, variable: str, sample: np.ndarray, quantiles: dict[str, Callable[[np.ndarray], np.ndarray]]
+) -> list[pd.DataFrame]:
+    """The sample against each law. Of a long one, every large value is kept and ever fewer small ones."""
+    size = len(sample)
+    from_top = (
+        np.arange(1, size + 1) if size <= PLOTTED else np.geomspace(1, size, PLOTTED).round().astype(int)
+    )
+    places = np.unique(size - from_top)
+    points = pd.DataFrame({"probability": (places + 0.5) / size, "actual": np.sort(sample)[places]})
+    return [
+        points.assign(
+            line=line, variable=variable, family=family, expected=quantile(points["probability"].to_numpy())
+        )
+        for family, quantile in quantiles.items()
+    ]
 
 
 def _maximum_claim(
