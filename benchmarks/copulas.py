@@ -45,5 +45,5 @@ def selection() -> Figure:
 
 def run() -> Iterator[Figure]:
     yield sampling("student", 0.5, target=3)
-    yield sampling("gumbel", 2.0, target=2)
+    yield sampling("gumbel", 2.5, target=2)
     yield selection()

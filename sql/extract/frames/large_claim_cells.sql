@@ -12,25 +12,29 @@ developments AS (
     SELECT line, origin, as_if_to_ultimate FROM history.claim_ultimate_totals WHERE run_id = :run_id
 ),
 
+-- Left joins from the claims' own origins keep the planner's row count right for the large join below.
+origins AS MATERIALIZED (
+    SELECT line, origin, threshold, coalesce(as_if_factor, 1) AS factor, coalesce(as_if_to_ultimate, 1) AS to_ultimate
+    FROM (SELECT DISTINCT line, origin FROM claim_balances) AS known
+    LEFT JOIN bounds USING (line)
+    LEFT JOIN levels USING (line, origin)
+    LEFT JOIN developments USING (line, origin)
+),
+
 -- No claim has ever stood higher than the sum of its increases.
 peaks AS (
     SELECT claim_id, sum(greatest(incurred, 0))::float8 AS peak FROM ledger GROUP BY claim_id
 ),
 
 candidates AS MATERIALIZED (
-    SELECT claim_id, line, origin, threshold, cost.factor, cost.is_large
+    SELECT claim_id, line, origin, threshold, factor, cost.is_large
     FROM claim_balances
-    JOIN bounds USING (line)
+    JOIN origins USING (line, origin)
     JOIN peaks USING (claim_id)
-    LEFT JOIN levels USING (line, origin)
-    LEFT JOIN developments USING (line, origin)
     CROSS JOIN LATERAL (
-        SELECT
-            coalesce(as_if_factor, 1) AS factor,
-            amount::float8 * coalesce(as_if_factor, 1)
-            * CASE WHEN is_open THEN coalesce(as_if_to_ultimate, 1) ELSE 1 END > threshold AS is_large
+        SELECT amount::float8 * factor * CASE WHEN is_open THEN to_ultimate ELSE 1 END > threshold AS is_large
     ) AS cost
-    WHERE cost.is_large OR peak * cost.factor > threshold
+    WHERE cost.is_large OR peak * factor > threshold
 ),
 
 months AS (

@@ -1,4 +1,4 @@
--- Each origin's ultimate and earned premium, both at the cost level of the valuation period, and its exposure.
+-- Each origin's ultimate, at the cost level of the valuation period, and its earned exposure.
 WITH selected AS (
     SELECT line, basis, origin, ultimate FROM history.reserves WHERE run_id = :run_id AND is_selected
 ),
@@ -30,36 +30,24 @@ last_cells AS (
 ),
 
 periods AS (
-    SELECT
-        line, period_start, period_end,
-        sum(coalesce(earned_premium, premium)) AS premium,
-        sum(exposure) AS exposure,
-        count(exposure) = count(*) AS knows_exposure
+    SELECT line, period_start, period_end, CASE WHEN count(exposure) = count(*) THEN sum(exposure) END AS exposure
     FROM premiums
     GROUP BY line, period_start, period_end
 ),
 
+-- Unknown unless every premium of the origin has one.
 earned AS (
     SELECT
         line, origin,
-        sum(premium * part.share) AS premium,
-        CASE WHEN bool_and(knows_exposure) THEN sum(exposure * part.share) END AS exposure
+        sum(
+            exposure * (least(period_end + 1, next_origin) - greatest(period_start, origin))
+            / (period_end + 1 - period_start)
+        ) AS exposure
     FROM periods
     JOIN origins USING (line)
-    CROSS JOIN LATERAL (
-        SELECT
-            (least(period_end + 1, next_origin) - greatest(period_start, origin))::numeric
-            / (period_end + 1 - period_start) AS share
-    ) AS part
     WHERE period_start < next_origin AND period_end >= origin
     GROUP BY line, origin
-),
-
-supplied AS (
-    SELECT DISTINCT ON (line, origin) line, origin, premium
-    FROM triangles
-    WHERE premium IS NOT NULL
-    ORDER BY line, origin, valued_on DESC
+    HAVING count(exposure) = count(*)
 )
 
 SELECT
@@ -70,13 +58,11 @@ SELECT
         WHEN as_if_method = 'prospective' AND cell.nominal <> 0 THEN cell.as_if / cell.nominal
         ELSE level.as_if_factor
     END AS ultimate,
-    coalesce(earned.premium, supplied.premium)::float8 * level.as_if_factor AS premium,
     earned.exposure::float8 AS exposure
 FROM origins
 LEFT JOIN selected USING (line, basis, origin)
 LEFT JOIN last_cells AS cell USING (line, basis, origin)
 LEFT JOIN earned USING (line, origin)
-LEFT JOIN supplied USING (line, origin)
 LEFT JOIN (SELECT * FROM history.cost_levels WHERE run_id = :run_id) AS levels USING (line, origin)
 CROSS JOIN LATERAL (SELECT coalesce(levels.as_if_factor, 1) AS as_if_factor) AS level
 ORDER BY line, origin

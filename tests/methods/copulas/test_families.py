@@ -175,3 +175,13 @@ def test_the_lower_bound_mirrors_its_first_coordinate():
 def test_an_impossible_copula_is_refused(family, parameter):
     with pytest.raises(NoFit):
         make_copula(family, parameter, dimension=3)
+
+
+def test_a_long_sample_does_not_depend_on_the_cores_and_repeats_no_row(monkeypatch):
+    samples = []
+    for cores in (1, 3):
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        samples.append(Gumbel(2.5).sample(300_000, np.random.default_rng(6)))
+
+    np.testing.assert_array_equal(*samples)
+    assert len(np.unique(samples[0][:, 0])) == 300_000

@@ -153,3 +153,21 @@ def test_the_fifteen_lines_shocks_have_their_planted_correlations():
 
     assert np.corrcoef(shocks) == pytest.approx(np.array(planted), abs=0.06)
     assert DEPENDENT_LINES[0].shocks(1, 13) == pytest.approx(shocks[0, -13:])
+
+
+def test_exposure_is_earned_across_years_that_end_in_june(insurer):
+    """Calendar years of 100, 200, ... policies give years to June of 150, 250, ..., at 7 or 9 a policy."""
+    insurer.configure("[calendar]\nyear_end_month = 6\n[premium_risk]\nsimulations = 2000\nresamples = 39")
+    policies = 100.0 * np.arange(1, 10)
+    starts = pd.date_range("2017-01-01", periods=9, freq="YS")
+    insurer.store(
+        "premiums", pd.DataFrame({"line": "a", "period_start": starts, "premium": 5.0, "exposure": policies})
+    )
+    each = np.array([7, 9] * 4)
+    claims = {"line": "a", "occurred_on": starts[1:], "incurred": each * (policies[:-1] + 50)}
+    insurer.store("claims", pd.DataFrame(claims))
+
+    insurer.close("2025-06-30", "annual", "--only", "premium_risk")
+
+    years = insurer.table("loss_years", run=1)
+    assert years["attritional_cost"].to_numpy() == pytest.approx(850 * each, rel=0.005)

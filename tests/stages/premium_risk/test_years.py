@@ -29,7 +29,10 @@ def close(costs, scores=(), premium=1000.0, defaults=NORMAL, lines=None, **secti
             )
         )
     frames = dict.fromkeys(STAGE.frames, pd.DataFrame(columns=["line", "purpose", "ultimate"])) | {
-        "origin_costs": pd.concat(origins).assign(
+        "origin_premiums": pd.concat(origins).drop(columns="ultimate"),
+        "origin_costs": pd.concat(origins)
+        .drop(columns="premium")
+        .assign(
             source="triangles",
             latest_diagonal=pd.Timestamp("2025-12-31"),
             is_developed=True,
@@ -224,3 +227,13 @@ def test_a_floor_another_matrix_and_a_student_copula_take_effect():
 def test_impossible_settings_are_refused(section):
     with pytest.raises(ValidationError):
         Settings.model_validate({"premium_risk": section})
+
+
+def test_data_that_contradict_the_experts_are_reported_and_so_is_a_trend():
+    costs = unrelated("fire")["fire"] * 1.2 ** np.arange(12)
+    scores = [("storm", "fire", 1), ("storm", "twin", 1)]
+    tables, remarks = close({"fire": costs, "twin": 2 * costs}, scores, defaults={})
+
+    assert cell(tables, "fire", "twin")["correlation"] == pytest.approx(0.05)
+    assert "a higher correlation than the one in use for fire with twin (1.00)" in remarks
+    assert "warning fire: A trend of +" in remarks

@@ -256,8 +256,7 @@ class Gumbel(OneParameter):
         return np.log(self.theta) + (self.theta - 1) * np.log(exponential) + exponential
 
     def inverse_generator(self, log_sum: np.ndarray) -> np.ndarray:
-        root = np.exp(log_sum * (1 / self.theta))
-        return np.exp(np.negative(root, out=root), out=root)
+        return np.exp(-np.exp(log_sum / self.theta))
 
     def log_derivative(self, order: int, log_sum: np.ndarray) -> np.ndarray:
         index = 1 / self.theta
@@ -267,6 +266,13 @@ class Gumbel(OneParameter):
             weights = index * np.append(0, weights) + (row - index * powers) * np.append(weights, 0)
         root = np.exp(index * log_sum)
         return np.log(np.polyval(weights[::-1], root)) - root - order * log_sum
+
+    def draw(self, size: int, random: np.random.Generator) -> np.ndarray:
+        """The same construction, in place and with one power for a logarithm and an exponential."""
+        uniforms = random.standard_exponential((size, self.dimension))
+        uniforms **= 1 / self.theta
+        uniforms *= -np.exp(-self.log_frailty(size, random) / self.theta)[:, None]
+        return np.exp(uniforms, out=uniforms)
 
     def log_frailty(self, size: int, random: np.random.Generator) -> np.ndarray:
         """Kanter's positive stable variate."""

@@ -1,6 +1,8 @@
 """What every copula offers, and those that have no parameter."""
 
+import os
 from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -13,6 +15,7 @@ from lossbook.methods.errors import NoFit
 
 EDGE = 1e-12
 BLOCK = 4096  # rows drawn at a time, to stay in the processor's cache
+ROWS_PER_STREAM = 32 * BLOCK
 
 
 def inside(uniforms: np.ndarray) -> np.ndarray:
@@ -67,12 +70,20 @@ class Copula(ABC):
         raise NoFit(f"the {self.family} copula is drawn directly, not by conditional inversion")
 
     def sample(self, size: int, random: np.random.Generator) -> np.ndarray:
-        """`size` rows of uniforms, strictly between 0 and 1."""
+        """`size` rows of uniforms, strictly between 0 and 1. The number of cores changes nothing."""
         uniforms = np.empty((size, self.dimension))
-        for start in range(0, size, BLOCK):
+        if size <= ROWS_PER_STREAM:
+            self._fill(uniforms, random)
+            return uniforms
+        parts = np.split(uniforms, range(ROWS_PER_STREAM, size, ROWS_PER_STREAM))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(self._fill, parts, random.spawn(len(parts))))
+        return uniforms
+
+    def _fill(self, uniforms: np.ndarray, random: np.random.Generator) -> None:
+        for start in range(0, len(uniforms), BLOCK):
             block = uniforms[start : start + BLOCK]
             np.clip(self.draw(len(block), random), EDGE, 1 - EDGE, out=block)
-        return uniforms
 
     def kendall_function(self, levels: np.ndarray) -> np.ndarray:
         """K(t) = P(C(U) <= t). Without a closed form it is simulated, to about 0.01."""

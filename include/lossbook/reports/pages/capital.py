@@ -63,7 +63,9 @@ def _portfolio(close: Results, basis: str) -> Iterator[Block]:
         yield from headlines(close, None)
     else:
         yield Figure("Premium risk capital", selected["capital"], note=in_words(basis).lower())
-    yield Figure("Lines added up", selected["standalone_capital"], note=f"{len(lines)} alone")
+    yield Figure(
+        "Lines added up", selected["standalone_capital"], note=f"the stand-alone capital of {len(lines)}"
+    )
     yield Figure(
         "Diversification", selected["diversification"], note=f"{in_words(selected['method']).lower()} matrix"
     )

@@ -65,10 +65,10 @@ def _heat_map(cells: pd.DataFrame, method: str) -> Chart:
     def square(values: pd.Series) -> pd.DataFrame:
         return values.set_axis(pd.MultiIndex.from_frame(cells[["line_a", "line_b"]])).unstack()
 
-    layer, look_for = HeatMap(square(cells["correlation"]).round(2), centre=0, reach=1), "Darker is stronger."
+    layer, look_for = HeatMap(square(cells["correlation"]), "ratio", centre=0, reach=1), "Darker is stronger."
     if method == "reconciled":
         shades = square(cells["cell_rule"].map(SHADES).fillna(1))
-        layer = HeatMap(layer.cells, shades=shades, centre=0, reach=1)
+        layer = HeatMap(layer.cells, "ratio", shades=shades, centre=0, reach=1)
         look_for = (
             "Blue keeps the regulatory value, dark where the data confirm it. Light orange is the experts' "
             "value; dark orange is raised by the data, set by hand, a floor or a placeholder."
@@ -154,7 +154,7 @@ def _pair(close: Results, pair: pd.Series, cells: pd.DataFrame) -> Iterator[Bloc
 
 
 PAGE = Page(
-    title="Dependence between lines",
+    title="Correlations",
     group="Capital",
     order=505,
     build=build,

@@ -35,11 +35,11 @@ def run(context: Context) -> Tables:
 
 def _models(context: Context, outputs: Outputs) -> dict[str, LineModel]:
     """The lines that have enough history, with a remark for each of the others."""
-    origins = {
-        line: rows
-        for line, rows in context.frames["origin_costs"].groupby("line")
-        if context.line(line).in_premium_risk
-    }
+    costs = context.frames["origin_costs"].merge(
+        context.frames["origin_premiums"], "left", ["line", "origin"]
+    )
+    costs["premium"] *= costs["as_if_factor"]
+    origins = {line: rows for line, rows in costs.groupby("line") if context.line(line).in_premium_risk}
     most = context.settings.premium_risk.max_lines
     if len(origins) > most:
         reason = (
@@ -65,6 +65,7 @@ STAGE = Stage(
     settings=PremiumRiskSettings,
     needs={"claims or triangles": ("origin_costs",)},
     reads=(
+        "origin_premiums",
         "thresholds",
         "claim_costs",
         "large_claim_cells",

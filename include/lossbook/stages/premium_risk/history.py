@@ -28,7 +28,7 @@ class History:
     """Amounts are at next year's volume and prices. `years` holds the columns of `loss_years`."""
 
     line: str
-    origins: pd.DataFrame  # the line's rows of the frame origin_costs
+    origins: pd.DataFrame  # the line's rows of the frame origin_costs, with their as-if premium
     years: pd.DataFrame  # indexed by the calendar year in which each starts
     premium: float  # next year's; NaN if unknown
     programme: Programme

@@ -74,6 +74,13 @@ def candidate_matrices(
                 "Set it, or load `driver_scores`."
             )
             context.remark("placeholder", line, "correlations", reason)
+    is_exceeded = np.triu(implied > matrices[selected] + settings.closeness)
+    if pairs := [f"{lines[a]} with {lines[b]} ({implied[a, b]:.2f})" for a, b in np.argwhere(is_exceeded)]:
+        reason = (
+            f"The data imply a higher correlation than the one in use for {', '.join(pairs)}. Review the "
+            "scores, or set these cells in `premium_risk.correlations`."
+        )
+        context.remark("warning", None, "correlations", reason)
     return Matrices(matrices, final.rule, selected)
 
 

@@ -28,7 +28,7 @@ def aggregate(
     _publish_matrices(list(simulated), matrices, valid, outputs)
 
     by_line = pd.concat([line.capital for line in simulated.values()]).reset_index()
-    plausible = np.column_stack([line.plausible for line in simulated.values()])
+    plausible = _plausible_together(context, simulated, valid[matrices.selected])
     rows = []
     for basis, lines in by_line.groupby("basis"):
         capitals = lines["capital"].to_numpy()
@@ -52,6 +52,15 @@ def aggregate(
             is_selected=totals["method"] == matrices.selected,
         )
     )
+
+
+def _plausible_together(
+    context: Context, simulated: dict[str, SimulatedLine], matrix: np.ndarray
+) -> np.ndarray:
+    """Lines are fitted on the same years, so the errors of their spreads correlate as the squared matrix."""
+    draws = np.column_stack([line.plausible for line in simulated.values()])
+    copula = Gaussian(nearest_correlation(matrix**2, LEAST_EIGENVALUE))
+    return reorder(draws, copula.sample(len(draws), context.random("", "parameter errors")))
 
 
 def _total(lines: pd.DataFrame, matrix: np.ndarray) -> dict[str, float]:
