@@ -167,15 +167,16 @@ CREATE TABLE results.capital_totals (
 COMMENT ON TABLE results.capital_totals IS
 'Premium risk capital of all lines by the square-root formula under each matrix, and by one joint simulation. lower and upper are the sampling interval.';
 
+UPDATE lossbook.glossary
+SET meaning = meaning || ' In a table of capital, that of the gross capital.'
+WHERE column_name IN ('parameter_lower', 'parameter_upper');
+
 INSERT INTO lossbook.glossary VALUES
 ('exposure', 'Exposure, in the unit in which it was supplied.'),
 ('attritional_cost', 'The year''s cost without its large claims, at next year''s volume and prices and freed of any trend.'),
 ('large_cost', 'The whole ultimate cost of the year''s large claims, at next year''s volume and prices.'),
 ('large_count', 'The ultimate number of the year''s large claims, at next year''s volume.'),
 ('is_used', 'True where the row enters the fit.'),
-('capital', 'The value at risk of a year''s loss, less its mean.'),
-('parameter_lower', 'The lower end of the 95% interval of gross capital for the error in the fitted parameters.'),
-('parameter_upper', 'The upper end of the 95% interval of gross capital for the error in the fitted parameters.'),
 ('allocated_capital', 'The line''s Euler share of the selected total capital.'),
 ('whole_line_capital', 'The gross capital of the whole line under the row''s law.'),
 ('standalone_capital', 'The sum of the capitals that the lines need alone.'),
@@ -188,7 +189,6 @@ INSERT INTO lossbook.glossary VALUES
 ('line_b', 'The second line of a pair.'),
 ('other_scope', 'The second scope of a pair; empty where the row is about the parts of one scope.'),
 ('pearson', 'Pearson''s linear correlation.'),
-('spearman', 'Spearman''s rank correlation.'),
 ('kendall', 'Kendall''s tau of a pair, or its mean over the pairs; tau-b in a sample with ties.'),
 ('is_significant', 'True where the dependence is positive and passes the screening at 5%.'),
 ('implied_correlation', 'The correlation at which the square-root formula gives the simulated capital of a pair. It is used within 0 and 1.'),

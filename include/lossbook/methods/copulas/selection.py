@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from lossbook.methods.copulas.estimation import CopulaFit, Estimator, fit_copula
 from lossbook.methods.copulas.families import FITTED, Family
 from lossbook.methods.copulas.goodness import FitTest, bootstrap_test, distances, tail_errors
+from lossbook.methods.laws.selection import rank_scores
 
 Criterion = Literal["ranks", "aic"]
 TEST_LEVEL = 0.05
@@ -38,11 +38,6 @@ class Selection:
 
 def assess(fit: CopulaFit, uniforms: np.ndarray) -> Candidate:
     return Candidate(fit, *distances(fit.copula, uniforms), *tail_errors(fit.copula, uniforms))
-
-
-def rank_scores(criteria: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The weighted sum of each row's squared ranks, the lowest value of a column ranking first."""
-    return stats.rankdata(criteria, axis=0) ** 2 @ weights
 
 
 def select_copula(
@@ -87,7 +82,7 @@ def choose_copula(
             for each in candidates.values()
         ]
     )
-    values = criteria[:, 0] if criterion == "aic" else rank_scores(criteria, RANK_WEIGHTS)
+    values = criteria[:, 0] if criterion == "aic" else rank_scores(criteria.repeat(RANK_WEIGHTS, axis=1))
     scores = dict(zip(candidates, values.tolist(), strict=True))
     eligible = [fit for fit in fits if not _is_gaussian_in_effect(fit)] or fits
     ranked = [

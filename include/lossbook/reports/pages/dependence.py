@@ -107,10 +107,12 @@ def _pair(close: Results, pair: pd.Series, cells: pd.DataFrame) -> Iterator[Bloc
     samples = [close.read("dependence_samples", line=line, variable=variable) for line, variable in sides]
     both = pd.concat([each.set_index("observation")["amount"] for each in samples], axis=1, join="inner")
     ranks = both.rank() / (len(both) + 1)
+    x, y = (Axis(line if b else variable.capitalize(), "percent", limits=(0, 1)) for line, variable in sides)
     yield Chart(
         "Ranks",
         f"Kendall's tau is {pair['kendall']:.2f}. Points that crowd the top right are bad years shared.",
-        *(Axis(line if b else variable.capitalize(), "percent", limits=(0, 1)) for line, variable in sides),
+        x,
+        y,
         [Points(ranks.iloc[:, 0], ranks.iloc[:, 1], labels=ranks.index.astype(str))],
     )
     if b:

@@ -1,7 +1,7 @@
 """The laws of a line's attritional cost and large claims, and the capital that each candidate gives."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -158,7 +158,7 @@ def _choose(
 
 
 def _quantile_plots(
-    line: str, variable: str, sample: np.ndarray, quantiles: dict[str, Callable[[np.ndarray], np.ndarray]]
+    line: str, variable: str, sample: np.ndarray, quantiles: Mapping[str, Callable[[np.ndarray], np.ndarray]]
 ) -> list[pd.DataFrame]:
     """The sample against each law. Of a long one, every large value is kept and ever fewer small ones."""
     size = len(sample)
