@@ -116,6 +116,8 @@ def test_a_new_page_can_drill_down_and_draw_every_kind_of_chart(close, browser, 
         else:
             walk = Waterfall([client, "Up", "Down", "End"], [100, 30, -10, 120])
             yield Chart("Walk", "", Axis("", "text"), Axis("Value", "money"), [walk])
+            bars = Bars(["known", "unknown"], [2, 2], lower=[1, np.nan], upper=[3, np.nan])
+            yield Chart("Bars", "", Axis("", "text"), Axis(""), [bars])
             grid = HeatMap(pd.DataFrame([[1, np.nan], [-0.25, 1]]), "ratio", centre=0)
             yield Chart("Grid", "", Axis("", "text"), Axis("", "text"), [grid])
 
@@ -129,5 +131,6 @@ def test_a_new_page_can_drill_down_and_draw_every_kind_of_chart(close, browser, 
         person.tab.click("text=a&b")
         person.tab.wait_for_url("**client=a%26b")
         person.settle()
+        assert person.tab.locator("path.yerror").count() == 1, "an unknown error must draw no whisker"
         drawn = set(person.tab.locator(".chart text").all_text_contents())
     assert {"a&b", "100", "30", "-10", "120", "-0.250", "Value (EUR)"} <= drawn

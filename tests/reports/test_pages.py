@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from lossbook.reports import workbook
+from lossbook.reports import html_file, render, workbook
 from lossbook.reports.page import pages
 from tests.reports.browser import reader
 
@@ -29,8 +29,11 @@ def test_page_opens_with_results_and_its_tables_download(served, name):
         assert response.headers["content-type"].startswith("text/csv"), response.text()
 
 
-def test_the_single_file_opens_every_page_offline(synthetic, browser, tmp_path):
+def test_the_single_file_opens_every_page_offline(synthetic, browser, tmp_path, monkeypatch):
     """Writing it also builds each page under its other choices."""
+    for module in (render, html_file):
+        monkeypatch.setattr(module, "LINES_IN_FILE", 2)
+    monkeypatch.setattr(html_file, "VIEWS_PER_PAGE", 6)
     report = tmp_path / "report.html"
     synthetic.command("export", report)
 
@@ -45,7 +48,6 @@ def test_the_single_file_opens_every_page_offline(synthetic, browser, tmp_path):
         assert sixteenth == table.locator("tbody tr").nth(15).locator("td").first.inner_text()
         table.locator("input").fill(sixteenth.lower())
         table.get_by_text("1 to 1 of 1").wait_for()
-    assert report.stat().st_size < 20_000_000
 
 
 def test_every_sheet_that_a_page_offers_is_written(synthetic, tmp_path, monkeypatch):

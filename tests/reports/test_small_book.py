@@ -213,7 +213,7 @@ def test_a_wrong_export_names_the_remedy_and_loses_nothing(book, tmp_path, monke
     assert [path.read_text() for path in tmp_path.iterdir()] == ["last month's"]
 
 
-def test_a_selected_method_other_than_the_chain_ladder_gets_no_borrowed_whiskers(insurer):
+def test_a_selected_method_other_than_the_chain_ladder_is_shown_by_origin(insurer):
     insurer.configure('[defaults]\nreserve_method = "cape_cod"')
     insurer.store("triangles", triangles(["fire"]).assign(premium=250.0))
     insurer.close("2023-12-31")
@@ -221,13 +221,13 @@ def test_a_selected_method_other_than_the_chain_ladder_gets_no_borrowed_whiskers
     with reading(insurer.engine) as close:
         blocks = list(render.Rendering(close, "reserves", {"line": "fire"}, render.path_of).blocks())
         totals = selected_totals(close)
-        (bars,) = by_line_chart(close, totals).layers
+        (bars,) = by_line_chart(close, totals.assign(reserve=totals["upper"] + 1)).layers
 
     by_origin = blocks[-1]
     assert by_origin.rows["reserve"].sum() == pytest.approx(by_origin.total["reserve"])
     assert totals["method"].tolist() == ["cape_cod"]
     assert totals["upper"].notna().all()
-    assert bars.upper.isna().all()
+    assert bars.upper.isna().all(), "a reserve outside the range must get no whiskers"
 
 
 def test_every_page_of_a_stopped_run_opens_and_says_so(insurer):

@@ -176,8 +176,9 @@ def _series(series: Series, chart: Chart, place: int | str, in_legend: bool) -> 
     return [trace]
 
 
-def _gaps(starts: list[Any], ends: list[Any]) -> list[float | None]:
-    return [None if None in pair else pair[1] - pair[0] for pair in zip(starts, ends, strict=True)]
+def _gaps(starts: list[Any], ends: list[Any]) -> list[float | str]:
+    """Plotly would draw a null as a whisker of no length, as if the figure were certain."""
+    return ["NaN" if None in pair else pair[1] - pair[0] for pair in zip(starts, ends, strict=True)]
 
 
 def _band(line: Json, lower: list[Any], upper: list[Any], colour: str) -> list[Json]:

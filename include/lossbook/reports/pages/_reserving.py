@@ -43,7 +43,8 @@ def _selected_totals(close: Results) -> pd.DataFrame:
 
 def by_line_chart(close: Results, totals: pd.DataFrame) -> Chart:
     shown = totals.head(MOST_LINES)
-    ends = shown[["lower", "upper"]].where(shown["method"] == "chain_ladder", axis="index")
+    is_within = shown["reserve"].between(shown["lower"], shown["upper"])
+    ends = shown[["lower", "upper"]].where(is_within, axis="index")
     now = str(close.valuation_date)
     layers: list[Layer] = [
         Bars(shown["reserve"], shown["line"], now, lower=ends["lower"], upper=ends["upper"])
@@ -54,7 +55,7 @@ def by_line_chart(close: Results, totals: pd.DataFrame) -> Chart:
         )
     return Chart(
         "Reserve by line" if len(shown) == len(totals) else f"Reserve of the {len(shown)} largest lines",
-        "Whiskers span a chain-ladder reserve's 90% range. A long one marks an uncertain line.",
+        "Whiskers span the chain ladder's 90% range. A long one marks an uncertain line.",
         Axis("Reserve", "money"),
         Axis("", "text"),
         layers,

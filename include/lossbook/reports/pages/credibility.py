@@ -135,7 +135,7 @@ def _backtests(backtests: pd.DataFrame) -> Chart:
 
 
 def _expected(totals: pd.Series) -> Iterator[Figure]:
-    yield Figure("Expected claims", totals["expected_claims"], note="next year, of rated contracts")
+    yield Figure("Expected claims", totals["expected_claims"], note="next year, rated contracts")
     if totals["annual_premium"] > 0:
         expected = totals["expected_claims"] / totals["annual_premium"]
         yield Figure("Expected loss ratio", expected, "percent", "of rated contracts")

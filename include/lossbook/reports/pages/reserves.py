@@ -123,8 +123,8 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
         return
     if line is None:
         lines = len(close.distinct("triangle_sources", "line"))
-        covered = f"{len(totals):,} of {lines:,} lines" if len(totals) < lines else "all lines"
-        yield Figure("Claims reserve", totals["reserve"].sum(), note=f"gross, undiscounted; {covered}")
+        covered = f"; {len(totals):,} of {lines:,} lines" if len(totals) < lines else ""
+        yield Figure("Claims reserve", totals["reserve"].sum(), note=f"gross, undiscounted{covered}")
         return
     total = totals.iloc[0]
     yield Figure("Claims reserve", total["reserve"], note=f"{in_words(total['method'])}, {total['basis']}")

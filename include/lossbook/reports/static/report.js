@@ -114,6 +114,8 @@ main.addEventListener("click", ({ target }) => {
   else download(target);
 });
 
+addEventListener("beforeprint", () => main.querySelectorAll("details").forEach((more) => (more.open = true)));
+
 if (views) {
   addEventListener("hashchange", showView);
   showView();
