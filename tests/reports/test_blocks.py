@@ -49,10 +49,10 @@ def test_a_change_has_the_sign_of_the_move(value, previous, unit, shown):
     assert formats.change(value, previous, unit) == shown
 
 
-@given(st.floats(1e-4, 1e12), st.sampled_from([-1, 1]))
+@given(st.floats(1e-12, 1e12) | st.floats(1e-12, 1e-4), st.sampled_from([-1, 1]))
 def test_a_number_on_its_own_keeps_four_digits(size, sign):
     assert float(formats.written(sign * size, "number").replace(",", "")) == pytest.approx(
-        sign * size, rel=6e-4
+        sign * size, rel=6e-4, abs=0
     )
 
 

@@ -65,6 +65,8 @@ def written(value: Any, unit: Unit = "auto", decimals: int | None = None) -> str
     if is_number(value) and unit != "text":
         if not math.isfinite(value):
             return "∞" if value > 0 else "-∞"
+        if unit == "number" and 0 < abs(value) < 1e-5:
+            return f"{value:.3e}"
         places = decimals_for([value], unit) if decimals is None or unit == "number" else decimals
         return f"{value:z,.{places}{'%' if unit == 'percent' else 'f'}}"
     match value:
