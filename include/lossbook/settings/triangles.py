@@ -20,8 +20,11 @@ class TriangleSettings(Section):
     """Cells dated before this are unknown. Set it to the date of the ledger's opening balances."""
     index: str | None = None
     """The name, in the input `indices`, of the index that restates amounts. Give this or `inflation`."""
-    inflation: YearlyRate | None = None
-    """A constant yearly rate that restates amounts, as a fraction. With neither, they stay nominal."""
+    inflation: YearlyRate | Literal["estimate"] | None = None
+    """A constant yearly rate that restates amounts, as a fraction, or `estimate` to measure it on the claims.
+    With no rate and no index, amounts stay nominal."""
+    inflation_sample: int = Field(default=500, ge=10, le=2000)
+    """How many of an origin year's largest claims the estimate follows."""
     extra_inflation: YearlyRate = 0.0
     """A yearly rate by which claims outgrow the `index`, as a fraction."""
     index_projection: Literal["linear", "exponential"] = "linear"

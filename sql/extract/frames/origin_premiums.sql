@@ -8,22 +8,21 @@ WITH supplied AS (
 ),
 
 covers AS (
-    SELECT line, period_start, period_end, sum(coalesce(earned_premium, premium)) AS premium
+    SELECT
+        line, period_start, period_end,
+        sum(coalesce(earned_premium, premium)) AS premium,
+        nullif(count(contract_id), 0) AS contracts
     FROM premiums
     WHERE line NOT IN (SELECT line FROM supplied)
     GROUP BY line, period_start, period_end
 )
 
-SELECT line, origin, premium::float8 FROM supplied
+SELECT line, origin, premium::float8, NULL::float8 AS years_of_cover FROM supplied
 UNION ALL
 SELECT
     line, start::date,
-    sum(
-        premium * (
-            least(period_end + 1, :valuation_date + 1, (start + make_interval(months => :grain_months))::date)
-            - greatest(period_start, start::date)
-        ) / (period_end + 1 - period_start)
-    )::float8
+    sum(premium * earned.days / (period_end + 1 - period_start))::float8,
+    (sum(contracts * earned.days) / 365.25)::float8
 FROM covers
 CROSS JOIN generate_series(
     date_trunc('month', period_start::timestamp) - make_interval(
@@ -32,5 +31,9 @@ CROSS JOIN generate_series(
     least(period_end, :valuation_date)::timestamp,
     make_interval(months => :grain_months)
 ) AS start
+CROSS JOIN LATERAL (
+    SELECT least(period_end + 1, :valuation_date + 1, (start + make_interval(months => :grain_months))::date)
+        - greatest(period_start, start::date) AS days
+) AS earned
 GROUP BY line, start
 ORDER BY 1, 2

@@ -7,46 +7,65 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.periods import first_day, last_day, month_of
+from lossbook.methods.reserving.latest_movement import latest_movement
 from lossbook.methods.triangles import Axes, Floats
 from lossbook.settings.triangles import TriangleSettings
 from lossbook.stages.stage import Context, Stage, Tables
-from lossbook.stages.triangles import from_claims, from_supplied
-from lossbook.stages.triangles.cost_levels import CostLevels, cost_levels
+from lossbook.stages.triangles import claims_inflation, from_claims, from_supplied
+from lossbook.stages.triangles.cost_levels import CostLevels, cost_levels, index_or_inflation
+from lossbook.stages.triangles.delays import delay_curves
 from lossbook.stages.triangles.line_triangles import LineTriangles
 
 SOURCE_RULE = "a ledger of movements or snapshots, else supplied triangles, else the plain list"
 
 
 def run(context: Context) -> Tables:
-    ledgers = _by_line(context.frames["ledger_cells"])
-    counts = _by_line(context.frames["count_cells"])
-    supplied = _by_line(context.frames["supplied_triangles"])
+    ledgers, counts, supplied, largest = (
+        _by_line(context.frames[name])
+        for name in ("ledger_cells", "count_cells", "supplied_triangles", "largest_claim_cells")
+    )
     starts = context.frames["line_starts"]
 
-    cells, sources, level_tables = [], [], []
+    cells, level_tables = [], []
+    records: dict[str, list[dict]] = defaultdict(list)
     for line, first_month in zip(starts["line"], month_of(starts["first_date"]), strict=True):
-        levels = cost_levels(context, line, first_month)
-        if levels:
+        triangles, estimate = None, None
+        if len(counts[line]) or len(supplied[line]):
+            source = _choose_source(context, line, ledgers[line], counts[line], supplied[line])
+            triangles = _build(context, line, source, ledgers[line], counts[line], supplied[line])
+            if (
+                context.line(line).inflation == "estimate"
+                and index_or_inflation(context, line) == "inflation"
+            ):
+                estimate, trends = claims_inflation.estimate_rate(context, line, triangles, largest[line])
+                records["inflation_trends"] += trends
+        if levels := cost_levels(context, line, first_month, estimate):
             level_tables.append(levels.table(line))
-        if counts[line].empty and supplied[line].empty:
+        if triangles is None:
             continue
-        source = _choose_source(context, line, ledgers[line], counts[line], supplied[line])
-        triangles = _build(context, line, source, ledgers[line], counts[line], supplied[line])
         method = _as_if_method(context, line, source, levels)
         as_if = levels.restate(triangles, method) if levels and method else {}
         for money, by_basis in (("nominal", triangles.cells), ("as_if", as_if)):
             cells += [
                 _known_cells(line, basis, money, triangles.axes, each) for basis, each in by_basis.items()
             ]
-        sources += _source_rows(line, source, triangles, method)
+        costs, trends = claims_inflation.check_average_cost(context, line, triangles, levels)
+        records["average_costs"] += costs
+        records["inflation_trends"] += trends
+        records["triangle_sources"] += _source_rows(line, source, triangles, method)
+        records["actual_vs_expected"] += _movement_rows(line, triangles)
 
-    tables = {"triangle_sources": pd.DataFrame(sources)}
+    tables = {name: pd.DataFrame(rows) for name, rows in records.items()}
     if cells:
         tables["triangles"] = pd.DataFrame(
             {name: np.concatenate([each[name] for each in cells]) for name in cells[0]}
         )
     if level_tables:
         tables["cost_levels"] = pd.concat(level_tables, ignore_index=True)
+    tables["claim_delays"] = delay_curves(context.frames["claim_waits"])
+    tables["claim_statistics"] = context.frames["claim_sizes"].merge(
+        context.frames["origin_premiums"], on=["line", "origin"], how="left"
+    )
     return tables
 
 
@@ -145,10 +164,48 @@ def _source_rows(line: str, source: str, triangles: LineTriangles, method: str |
         }
 
 
+def _movement_rows(line: str, triangles: LineTriangles) -> Iterator[dict]:
+    axes = triangles.axes
+    for basis, history in triangles.histories.items():
+        if (movement := latest_movement(axes, history)) is None:
+            continue
+        labels = {
+            "line": line,
+            "basis": basis,
+            "opening_date": last_day(axes.latest_month - movement.months).item(),
+        }
+        figures = (first_day(axes.origins).tolist(), movement.actual, movement.expected, movement.std_error)
+        for origin, actual, expected, std_error in zip(*figures, strict=True):
+            if not np.isnan(actual):
+                yield labels | {
+                    "origin": origin,
+                    "actual": actual,
+                    "expected": expected,
+                    "std_error": std_error,
+                }
+
+
 STAGE = Stage(
     run=run,
     settings=TriangleSettings,
     needs={"claims or triangles": ("count_cells", "supplied_triangles")},
-    reads=("ledger_cells", "index_values", "line_starts"),
-    writes=("triangles", "triangle_sources", "cost_levels"),
+    reads=(
+        "ledger_cells",
+        "index_values",
+        "line_starts",
+        "largest_claim_cells",
+        "claim_waits",
+        "claim_sizes",
+        "origin_premiums",
+    ),
+    writes=(
+        "triangles",
+        "triangle_sources",
+        "cost_levels",
+        "average_costs",
+        "inflation_trends",
+        "actual_vs_expected",
+        "claim_delays",
+        "claim_statistics",
+    ),
 )

@@ -51,10 +51,13 @@ class CostLevels:
         return as_if
 
 
-def cost_levels(context: Context, line: str, first_month: int) -> CostLevels | None:
-    """The levels from the period of `first_month` on, or None where amounts stay nominal."""
+def cost_levels(context: Context, line: str, first_month: int, estimate: float | None) -> CostLevels | None:
+    """The levels from the period of `first_month` on, or None where amounts stay nominal.
+
+    `estimate` is the rate that was measured on the claims, for a line that asks for it.
+    """
     settings, calendar = context.line(line), context.settings.calendar.periods
-    chosen = _index_or_inflation(context, line)
+    chosen = index_or_inflation(context, line)
     if chosen is None:
         reason = "Amounts stay nominal, as the line has neither an `index` nor an `inflation` rate."
         context.remark("note", line, "inflation", reason)
@@ -68,8 +71,11 @@ def cost_levels(context: Context, line: str, first_month: int) -> CostLevels | N
     years_from_target = (periods - past[-1]) / 12
     is_projected = years_from_target > 0
 
-    if chosen == "inflation" and settings.inflation is not None:
-        index = (1 + settings.inflation) ** years_from_target
+    if chosen == "inflation":
+        rate = estimate if settings.inflation == "estimate" else settings.inflation
+        if rate is None:
+            return None
+        index = (1 + rate) ** years_from_target
     else:
         wanted = past if settings.future_inflation else periods
         try:
@@ -86,7 +92,7 @@ def cost_levels(context: Context, line: str, first_month: int) -> CostLevels | N
     return CostLevels(periods, index, is_projected, target)
 
 
-def _index_or_inflation(context: Context, line: str) -> str | None:
+def index_or_inflation(context: Context, line: str) -> str | None:
     """Which of the two settings holds: an override's outranks the line's, which outranks the default's."""
     settings = context.settings
     overrides = settings.overrides_for(line, context.valuation_date)

@@ -26,30 +26,26 @@ def build(
     is_list = (ledger["shape"] == "claims").all()
     undated = _undated_bases(context, line, counts, "incurred" in sources) if is_list else set()
 
-    cells, shares = {}, {}
+    months = np.arange(axes.first_origin, axes.latest_month + 1)
+    history_from = context.line(line).history_from
+    first_known = max(min(snapshot_months, default=months[0]), month_of(history_from or "0001-01-01"))
+    cells, shares, histories = {}, {}, {}
     for basis, changes in (sources | {"count": counts}).items():
-        known_from = (
-            axes.latest_month if basis in undated else min(snapshot_months, default=axes.first_origin)
-        )
+        known_from = axes.latest_month if basis in undated else int(first_known)
         # Counts come from report dates, which do not wait for a snapshot.
         gaps = interpolated[:0] if basis == "count" else interpolated
-        cells[basis] = _triangle(context, line, axes, changes, basis, known_from, gaps)
+        history = _history(axes, changes, basis, gaps)
+        cells[basis] = hide_before(axes, cut(axes, history), known_from)
+        is_valued = np.isin(months, snapshot_months) | (basis == "count") | (len(snapshot_months) == 0)
+        histories[basis] = np.where(is_valued & (months >= known_from), history, np.nan)
         if axes.ages[0] < axes.periods.months:
             months_in = (month_of(changes["occurred_on"]) - axes.first_origin) % axes.periods.months
-            early = _triangle(context, line, axes, changes[months_in < axes.ages[0]], basis, known_from, gaps)
-            shares[basis] = earned_share(cells[basis], early)
-    return LineTriangles(axes, cells, shares)
+            early = cut(axes, _history(axes, changes[months_in < axes.ages[0]], basis, gaps))
+            shares[basis] = earned_share(cells[basis], hide_before(axes, early, known_from))
+    return LineTriangles(axes, cells, shares, histories)
 
 
-def _triangle(
-    context: Context,
-    line: str,
-    axes: Axes,
-    changes: pd.DataFrame,
-    basis: str,
-    known_from: int,
-    gaps: Integers,
-) -> Floats:
+def _history(axes: Axes, changes: pd.DataFrame, basis: str, gaps: Integers) -> Floats:
     occurred, booked = month_of(changes["occurred_on"]), month_of(changes["booked_on"])
     history = accumulate(axes, occurred, booked, changes[basis].to_numpy(float))
     if len(gaps):
@@ -59,9 +55,7 @@ def _triangle(
         has_begun = months >= axes.origins[:, None]
         smooth = interpolate(axes, np.where(is_anchor & has_begun, history, np.nan))
         history[:, gaps - axes.first_origin] = smooth[:, gaps - axes.first_origin]
-    if history_from := context.line(line).history_from:
-        known_from = max(known_from, int(month_of(history_from)))
-    return hide_before(axes, cut(axes, history), known_from)
+    return history
 
 
 def _cuts_between_period_ends(axes: Axes, snapshot_months: Integers) -> Integers:

@@ -13,12 +13,12 @@ def build(context: Context, line: str, axes: Axes, rows: pd.DataFrame) -> LineTr
     """`axes` ends at the line's latest supplied diagonal."""
     origins, valued = month_of(rows["origin"]), month_of(rows["valued_on"])
     kept = origins >= axes.first_origin
-    cells, is_interpolated = {}, False
+    cells, histories, is_interpolated = {}, {}, False
     for basis in BASES:
         amounts = rows[basis].to_numpy(float)[kept]
         if np.isnan(amounts).all():
             continue
-        history = place(axes, origins[kept], valued[kept], amounts)
+        histories[basis] = history = place(axes, origins[kept], valued[kept], amounts)
         cells[basis] = cut(axes, history)
         if not np.isin(valued, axes.diagonals).all():
             aligned = _align(axes, history)
@@ -44,7 +44,7 @@ def build(context: Context, line: str, axes: Axes, rows: pd.DataFrame) -> LineTr
         cells = {
             basis: _hide_history(axes, each, int(month_of(history_from))) for basis, each in cells.items()
         }
-    return LineTriangles(axes, cells)
+    return LineTriangles(axes, cells, histories=histories)
 
 
 def _align(axes: Axes, history: Floats) -> Floats:

@@ -15,6 +15,7 @@ class LineTriangles:
     axes: Axes
     cells: dict[str, Floats]  # nominal, for each basis that is known
     earned_shares: dict[str, float] = field(default_factory=dict)  # by basis, where they can be measured
+    histories: dict[str, Floats] = field(default_factory=dict)  # by basis; NaN in a month with no figure
 
 
 def hide_before(axes: Axes, triangle: Floats, month: int) -> Floats:
