@@ -9,9 +9,10 @@ from lossbook.methods.credibility import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.stages.credibility.backtest import Backtest
 from lossbook.stages.credibility.experience import Experience
-from lossbook.stages.credibility.models import GLM, Candidate, Fit, candidates, fit
+from lossbook.stages.credibility.models import BENCHMARK, GLM, Candidate, Fit, candidates, fit
 from lossbook.stages.stage import Context
 
+_LEVEL_TOLERANCE = 0.25
 _STABILITY_WINDOWS = 4
 _STABILITY_MARGIN = 1.25
 
@@ -94,6 +95,13 @@ def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Ba
     errors = np.round([backtest.scores[each]["relative_error"] for each in entrants], 9)
     if errors.min() > 1:
         reason = "No model predicted the years tested better than the segment's loss ratio times premium."
+        context.remark("warning", experience.line, "credibility_backtests", reason)
+    level = backtest.scores[BENCHMARK]
+    if abs(level["actual"] - level["expected"]) > _LEVEL_TOLERANCE * level["expected"]:
+        reason = (
+            f"The years tested cost {level['actual']:,.0f}, where earlier loss ratios led to expect "
+            f"{level['expected']:,.0f}. Check that their claims are complete, and restated for inflation."
+        )
         context.remark("warning", experience.line, "credibility_backtests", reason)
     return [entrants[place] for place in np.argsort(errors, kind="stable")], backtest
 

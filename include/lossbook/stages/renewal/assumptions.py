@@ -137,6 +137,13 @@ def _product_estimates(
         context.valuation_date.year - year for year in context.line(line, product).frequency_break_years
     ]
     frequency = trends.frequency_trends(record, terms, breaks_back)
+    if (shift := trends.calendar_shift(frequency)) is not None:
+        reason = (
+            f"Claim frequency moves by {shift:+.0%} a year at all ages alike, so no trend is projected. "
+            "Check that the latest claims are complete, or set frequency_break_years."
+        )
+        context.remark("fallback", line, "frequency_trend", reason, product)
+        frequency["frequency_trend"] = 0.0
     price = trends.price_trend(record.years[record.years["contract_id"].isin(terms["contract_id"])])
     if price is None:
         return {}, frequency

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.periods import month_of
-from lossbook.methods.trends import mean_growth, seniority_trend
+from lossbook.methods.trends import MAX_FREQUENCY_TREND, mean_growth, seniority_trend
 from lossbook.stages.credibility.assembly import of_line
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
@@ -80,3 +80,10 @@ def frequency_trends(record: Record, terms: pd.DataFrame, breaks_back: Collectio
         "frequency_trend": found.trend,
     }
     return pd.DataFrame(columns, index=pd.RangeIndex(1, size, name="policy_year"))
+
+
+def calendar_shift(frequency: pd.DataFrame) -> float | None:
+    """The mean change over all policy years, if it is too large to come from seniority."""
+    known = frequency.dropna(subset="observed_trend")
+    mean = float(np.average(known["observed_trend"], weights=known["claims"])) if len(known) else 0.0
+    return mean if abs(mean) > MAX_FREQUENCY_TREND else None
