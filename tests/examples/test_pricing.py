@@ -54,8 +54,8 @@ def test_wisconsin_2010_is_predicted_better_than_by_loss_ratios(insurer, shared_
             each.to_numpy(float) for each in (rows["Claim"], rows["annual_premium"], expected)
         )
         errors[name] = np.mean((actual - expected) ** 2)
-        scores = f"{errors[name] / 1e6:,.0f} | {poisson_deviance(actual, expected):,.0f} | {gini(actual, expected, premium):z.2f}"
-        assert f"| {name} | {scores} |" in page
+        deviance, ranking = poisson_deviance(actual, expected), gini(actual, expected, premium)
+        assert f"| {name} | {errors[name] / 1e6:,.0f} | {deviance:,.0f} | {ranking:.2f} |" in page
     benchmark = min(error for name, error in errors.items() if name.startswith("Loss ratio"))
     assert errors["The selected model's `expected_claims`"] < benchmark
     assert errors[f"`{selected['model'].iloc[0]}`"] < benchmark

@@ -42,7 +42,8 @@ def rates(**changes):
 
 def override(line, segment, setting, value, valid_from="2000-01-01"):
     scope = f"segment = '{segment}'\n" if segment else ""
-    return f"[[overrides]]\nline = '{line}'\n{scope}setting = '{setting}'\nvalue = {value}\nvalid_from = {valid_from}\n{SIGNED}"
+    change = f"setting = '{setting}'\nvalue = {value}\nvalid_from = {valid_from}\n"
+    return f"[[overrides]]\nline = '{line}'\n{scope}{change}{SIGNED}"
 
 
 def reasons(insurer, kind, subject):
@@ -54,7 +55,8 @@ def closed(new_insurer):
     insurer = new_insurer()
     insurer.configure(
         rates()
-        + "[lines.home]\ngrade_steps = [0.04, 0.02, 0, -0.01, -0.02]\ntarget_increase = 0.05\nbooked_ecr = [0.7, 0.72]\n"
+        + "[lines.home]\ngrade_steps = [0.04, 0.02, 0, -0.01, -0.02]\n"
+        + "target_increase = 0.05\nbooked_ecr = [0.7, 0.72]\n"
         + "[lines.shop]\nexpense_rate = 0.45\ntarget_increase = 0.06\n"
         + override("home", "flat", "commission_rate", 0.1)
         + override("home", "small", "commission_rate", 0.05)

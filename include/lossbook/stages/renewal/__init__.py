@@ -50,6 +50,14 @@ def run(context: Context) -> Tables:
     }
 
 
+_CARRIED_FORWARD = (
+    "renewal_assumptions",
+    "projection_curves",
+    "price_sensitivities",
+    "contract_values",
+    "client_values",
+    "distributor_values",
+)
 STAGE = Stage(
     run=run,
     settings=RenewalSettings,
@@ -67,21 +75,9 @@ STAGE = Stage(
         "prior_coefficients",
         "survival_curves",
     ),
-    previous=(
-        "renewal_assumptions",
-        "projection_curves",
-        "price_sensitivities",
-        "contract_values",
-        "client_values",
-        "distributor_values",
-    ),
+    previous=_CARRIED_FORWARD,
     writes=(
-        "renewal_assumptions",
-        "projection_curves",
-        "price_sensitivities",
-        "contract_values",
-        "client_values",
-        "distributor_values",
+        *_CARRIED_FORWARD,
         "distributor_lines",
         "segment_values",
         "segment_cashflows",
