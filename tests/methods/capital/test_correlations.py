@@ -11,6 +11,7 @@ from lossbook.methods.capital.reconciliation import reconcile
 from lossbook.methods.capital.screening import screen, tau_statistic
 from lossbook.methods.copulas.elliptical import equicorrelation
 from lossbook.methods.correlation import least_eigenvalue, nearest_correlation
+from lossbook.methods.laws.selection import rank_scores
 from lossbook.methods.solvency.segments import CORRELATION, line_correlations
 
 LINES_OF_BUSINESS = [2, 4, 4, 5, 5, 7, 12, 7, 10, 8, 8, 7, 7, 8, 7]  # of the study's fifteen segments
@@ -126,3 +127,12 @@ def test_any_scores_give_valid_matrices(scores, impact):
         assert matrix == pytest.approx(matrix.T)
         assert np.abs(matrix).max() <= 1 + 1e-12
         assert method.startswith("sign") or least_eigenvalue(matrix) > -1e-10
+
+
+@pytest.mark.parametrize(
+    ("first", "family"), [("accident:attritional", "gumbel"), ("property_pers", "clayton")]
+)
+def test_the_ranking_picks_the_studys_copulas(study, first, family):
+    fits = study("copula-fits").loc[first].dropna(subset="ks")
+    scores = rank_scores(np.column_stack([-fits["loglik"], fits["cvm"], fits["ks"]]))
+    assert fits["family"].iloc[scores.argmin()] == family

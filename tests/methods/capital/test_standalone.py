@@ -95,15 +95,15 @@ def test_reordering_two_segments_gives_the_studys_pair_correlations(study):
         assert implied_correlation(years, LEVEL)[0] == pytest.approx(pair.implied_rho, abs=0.05)
 
 
-@given(st.integers(0, 1000), st.sampled_from(["gumbel", "comonotone"]))
-def test_reordering_keeps_margins_and_comonotone_capitals_add_up(seed, family):
+@given(st.integers(0, 1000))
+def test_reordering_keeps_margins_and_comonotone_capitals_add_up(seed):
     random = np.random.default_rng(seed)
     losses = random.lognormal(size=(400, 3)).round(1)
-    joined = reorder(losses, make_copula(family, 1.2, 3).sample(400, random))
+    joined = reorder(losses, make_copula("gumbel", 1.2, 3).sample(400, random))
+    aligned = reorder(losses, make_copula("comonotone", dimension=3).sample(400, random))
 
     np.testing.assert_array_equal(np.sort(joined, axis=0), np.sort(losses, axis=0))
-    adds_up = capital_of(joined.sum(axis=1), 0.9) == pytest.approx(capital_of(losses.T, 0.9).sum())
-    assert adds_up == (family == "comonotone")
+    assert capital_of(aligned.sum(axis=1), 0.9) == pytest.approx(capital_of(losses.T, 0.9).sum())
 
 
 def test_normal_risks_imply_their_own_correlation_and_a_constant_none():

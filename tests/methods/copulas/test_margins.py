@@ -47,3 +47,10 @@ def test_a_bivariate_lognormal_gives_the_sample_correlation_and_its_textbook_err
 def test_margins_refuse_a_zero():
     with pytest.raises(NoFit, match="positive amounts"):
         fit_margins(np.arange(12.0).reshape(6, 2))
+
+
+@pytest.mark.parametrize("spread", [1e-5, 5e-4, 4])
+def test_a_family_with_no_fit_leaves_the_margin_to_the_others(spread):
+    sample = np.random.default_rng(3).lognormal(3, spread, (5, 2))
+    for law, column in zip(fit_margins(sample), sample.T, strict=True):
+        assert column.min() < law.quantile(0.5) < column.max()

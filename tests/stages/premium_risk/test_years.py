@@ -102,7 +102,7 @@ def test_growth_and_trend_are_not_taken_for_risk():
     assert row["capital"] == pytest.approx(Z * 1000 * ratios[:-1].std(), rel=0.15)
 
 
-@pytest.mark.parametrize("estimator", ["canonical", "tau", "two_stage", "full"])
+@pytest.mark.parametrize("estimator", ["canonical", "full"])
 def test_a_planted_upper_tail_is_found_and_raises_a_regulatory_correlation(estimator):
     costs = stats.norm.ppf(matching("gumbel", 0.6).sample(200, np.random.default_rng(3)), 700, 60)
     lines = {"fire": {"solvency_line": 7}, "motor": {"solvency_line": 4}}

@@ -10,7 +10,8 @@ from lossbook.methods.copulas.estimation import CopulaFit, fit_copula, jacobian
 from lossbook.methods.copulas.families import ELLIPTICAL, FREEDOM_BOUNDS, Family, parameter_bounds
 from lossbook.methods.errors import NoFit
 from lossbook.methods.laws.continuous import Law
-from lossbook.methods.laws.fitting import Candidate, fit_law
+from lossbook.methods.laws.fitting import Candidate
+from lossbook.methods.laws.selection import compare_laws
 
 MARGIN_FAMILIES = ("lognormal", "gamma", "weibull")
 
@@ -27,8 +28,9 @@ def fit_margins(sample: np.ndarray) -> tuple[Law, ...]:
     """For each column, the lognormal, gamma or Weibull law with the lowest AIC."""
     if not (sample > 0).all():
         raise NoFit("laws for the margins need positive amounts; fit the copula to ranks instead")
-    fits = ([fit_law(column, Candidate(family)) for family in MARGIN_FAMILIES] for column in sample.T)
-    return tuple(min(candidates, key=lambda fit: fit.aic).law for candidates in fits)
+    candidates = [Candidate(family) for family in MARGIN_FAMILIES]
+    unused = np.random.default_rng(0)  # with no resamples, nothing is drawn
+    return tuple(compare_laws(column, candidates, unused, "aic", resamples=0).best.law for column in sample.T)
 
 
 def fit_two_stage(family: Family, sample: np.ndarray, margins: tuple[Law, ...]) -> JointFit:

@@ -1,0 +1,81 @@
+"""One line of 400 Pareto claims in 20 years, through its laws and its treaties."""
+
+from collections import defaultdict
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lossbook.methods.copulas.families import make_copula
+from lossbook.methods.errors import NoFit
+from lossbook.methods.treaties.terms import Cover, Programme
+from lossbook.settings.project import Settings
+from lossbook.stages.premium_risk.history import History
+from lossbook.stages.premium_risk.laws import fit_line
+from lossbook.stages.premium_risk.simulation import simulate_line
+from lossbook.stages.stage import Context
+
+
+def simulated(alpha, *covers, copula="independence", **line):
+    claims = 100 * ((np.arange(400) + 0.5) / 400) ** (-1 / alpha)
+    years = pd.DataFrame(
+        {"attritional_cost": np.linspace(4000, 6000, 20), "large_count": 20.0, "is_used": True}
+    )
+    section = {"simulations": 20_000, "resamples": 39}
+    settings = Settings.model_validate({"defaults": line, "premium_risk": section})
+    context, outputs = Context("premium_risk", date(2025, 12, 31), settings, {}), defaultdict(list)
+    model = fit_line(context, History("fire", years, years, 1e4, Programme(covers), 100.0, claims), outputs)
+    result = simulate_line(context, model, make_copula(copula), outputs)
+    return model, result, " ".join(f"{each.kind}: {each.reason}" for each in context.decisions if each.reason)
+
+
+def test_an_infinite_variance_is_capped_as_a_placeholder_until_a_maximum_is_set():
+    automatic, _, remarks = simulated(1.3)
+    given, _, fewer_remarks = simulated(1.3, capital_maximum_claim=1e6)
+
+    assert automatic.large[1].cap == pytest.approx(2 * 100 * 800 ** (1 / 1.3))
+    assert ("placeholder" in remarks, "placeholder" in fewer_remarks) == (True, False)
+    assert given.parts[1].capital > 1.3 * automatic.parts[1].capital
+    with pytest.raises(NoFit, match="under every large claim"):
+        simulated(1.3, capital_maximum_claim=50)
+
+
+def test_ignoring_the_threshold_thins_the_tail_and_the_other_laws_show_it():
+    model, _, remarks = simulated(2.5, capital_severity_truncated=False, capital_severity_law="lognormal")
+    by_law = model.parts[1].alternatives.set_index("family")["capital"]
+
+    assert by_law["gpd"] > 1.3 * by_law["lognormal"]
+    assert "Anderson-Darling's test rejects it" in remarks
+
+
+def test_a_stop_loss_sees_each_years_own_attritional_and_large_costs_together():
+    cover = Cover("stop", "stop_loss", retention=9000, limit=1000)
+    model, result, _ = simulated(3, cover, copula="comonotone")
+    gross = result.losses["gross"]
+
+    assert result.losses["net"] == pytest.approx(gross - np.clip(gross - 9000, 0, 1000))
+    assert result.capital["capital"]["gross"] == pytest.approx(
+        sum(part.capital for part in model.parts), rel=0.04
+    )
+
+
+def test_reinstatement_premiums_are_the_share_of_the_limit_used():
+    layer = Cover("layer", retention=500, limit=500, reinstatements=1, reinstatement_rates=(1,), premium=80)
+    losses = simulated(3, layer)[1].losses
+    ceded = losses["gross"] - losses["net"]
+
+    assert ceded.max() > 500
+    assert losses["net_with_reinstatements"] - losses["net"] == pytest.approx(80 * np.minimum(ceded / 500, 1))
+
+
+@pytest.mark.parametrize(
+    ("cover", "remark"),
+    [
+        (Cover("it", "surplus", retention=500, limit=5000), "it gets no credit"),
+        (Cover("it", retention=50), "it gets too little credit"),
+        (Cover("it", retention=500, unit="event"), "it gets too little credit"),
+    ],
+)
+def test_a_cover_that_the_model_cannot_see_whole_is_named(cover, remark):
+    assert f"warning: {remark}" in simulated(3, cover)[2]
