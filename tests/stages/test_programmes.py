@@ -44,7 +44,7 @@ def test_a_close_sees_the_treaties_and_amendments_signed_by_its_date(known):
     past = [retentions(december, date(year, 1, 1)) for year in range(2019, 2024)]
     assert past == [[], [10], [10], [10], [20]]
     assert retentions(december) == [20]
-    assert [each.kind for each in december.decisions] == ["placeholder"]
+    assert [each.kind for each in december.decisions] == ["fallback"]
     assert (retentions(march, date(2023, 1, 1)), retentions(march), march.decisions) == ([25], [30], [])
     assert programme_of(march, "motor").programme.covers == ()
 

@@ -58,7 +58,7 @@ def programme_of(context: Context, line: str, day: date | None = None) -> Treaty
     rows = _in_force(terms, day or context.valuation_date + timedelta(days=1))
     if day is None and not rows and (rows := _in_force(terms, context.valuation_date)):
         reason = "Next year's treaties are not known yet, so the expiring ones are taken as renewed."
-        context.remark("placeholder", line, "treaties", reason)
+        context.remark("fallback", line, "treaties", reason)
     contracts = tuple(sorted({row["contract_id"] for row in rows if "contract_id" in row}))
     try:
         covers = [_cover(row, _premium_base(context, row), contracts) for row in rows]

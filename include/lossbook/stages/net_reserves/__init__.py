@@ -46,7 +46,7 @@ def _line_tables(context: Context, line: str) -> Tables:
     by_layer = layers.past_years(simulator, estimates, paid, incurred)
     tables = {
         **calibration.tables,
-        **ultimates.tables(book, estimates, paid, incurred),
+        **ultimates.tables(simulator, estimates, paid, incurred),
         **ranges.tables(simulator, estimates, paid, flows),
         **evidence.tables(simulator, calibration, estimates, incurred),
         "ceded_triangles": pd.concat([actual.triangle_rows(book, *each) for each in accounts.items()]),

@@ -40,7 +40,7 @@ def _transfers(
     rate = simulator.context.line(book.line).transfer_discount_rate
     if rate == 0:
         reason = "The price of a loss portfolio transfer is undiscounted. Set transfer_discount_rate."
-        simulator.context.remark("placeholder", book.line, "transfer_discount_rate", reason)
+        simulator.context.remark("note", book.line, "transfer_discount_rate", reason)
     gross_discount = np.array(
         [_present(year.gross_shares, np.arange(len(year.gross_shares)) + 1, rate) for year in simulator.years]
     )[: book.years]

@@ -8,7 +8,7 @@ import pandas as pd
 from lossbook.methods.large_claims.uncertainty import parameter_interval
 from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.actual import Account, benchmarks
-from lossbook.stages.net_reserves.book import CENT, Book
+from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.calibration import Calibration
 from lossbook.stages.net_reserves.simulation import PARAMETER_SETS, SHARE_FOR_COMPARISONS, Outcomes, Simulator
 from lossbook.stages.stage import Tables
@@ -55,8 +55,13 @@ def estimate(simulator: Simulator, calibration: Calibration, paid: Account, incu
         ceded_known = np.array([simulator.ceded_known(*each) for each in enumerate(runs[selected])])
 
     caveats = _caveats(simulator, ceded, incurred)
+    # What is due already stays due, unless the insurer itself expects money back.
+    least = np.where(book.reserve >= 0, np.minimum(paid.to_date, incurred.to_date), -np.inf)
+    bounds = least, paid.to_date + np.maximum(book.reserve, 0)
     for method, amounts in ceded.items():
-        ceded[method] = _within_gross(simulator, amounts, caveats[method], paid, method == selected)
+        ceded[method] = _within_gross(
+            simulator, amounts, caveats[method], bounds if method == selected else None
+        )
     return Estimates(ceded, caveats, selected, leading, runs, uncertain, ceded_known)
 
 
@@ -103,31 +108,29 @@ def _caveats(simulator: Simulator, ceded: dict[str, Floats], incurred: Account) 
 
 
 def _within_gross(
-    simulator: Simulator, ceded: Floats, caveats: np.ndarray, paid: Account, is_selected: bool
+    simulator: Simulator, ceded: Floats, caveats: np.ndarray, bounds: tuple[Floats, Floats] | None
 ) -> Floats:
     """Gross and ceded come from different models, and reinsurers cannot owe more than the insurer does."""
     book = simulator.book
-    bounded = ceded
-    if is_selected:
-        bounded = np.minimum(ceded, paid.to_date + np.maximum(book.reserve, 0))
+    bounded = ceded if bounds is None else np.clip(ceded, *bounds)
     bounded = np.clip(bounded, np.minimum(book.ultimate, 0), np.maximum(book.ultimate, 0))
     is_moved = np.abs(bounded - ceded) > np.maximum(CENT, 1e-9 * np.abs(ceded))
     for year in np.flatnonzero(is_moved):
         caveats[year] = (
             f"The method gives {ceded[year]:,.0f}, which is held between nil and the gross amount."
         )
-    if is_selected and is_moved.any():
+    if bounds is not None and is_moved.any():
         origins = ", ".join(map(str, book.origins[:-1][is_moved]))
         reason = (
-            f"The ceded reserve would be above the gross one, and is held at it, for: {origins}. "
-            "The gross reserve may be too low for the large claims."
+            f"The ceded reserve is held between nil and the gross reserve for: {origins}. "
+            "Check that the gross reserve allows for the large claims, and the choice of method."
         )
         simulator.context.remark("warning", book.line, "ceded_reserve", reason)
     return bounded
 
 
-def tables(book: Book, estimates: Estimates, paid: Account, incurred: Account) -> Tables:
-    by_year, totals = [], []
+def tables(simulator: Simulator, estimates: Estimates, paid: Account, incurred: Account) -> Tables:
+    book, by_year, totals = simulator.book, [], []
     for method, ceded in estimates.ceded.items():
         is_selected = method == estimates.selected
         amounts = pd.DataFrame(
@@ -141,6 +144,9 @@ def tables(book: Book, estimates: Estimates, paid: Account, incurred: Account) -
                 "net_reserve": book.reserve - (ceded - paid.to_date),
             }
         )
+        if method in estimates.runs:
+            excess = [each.mean_excess for each in estimates.runs[method]]
+            amounts["split_gross"] = simulator.capped.ultimate + excess
         if is_selected and estimates.ceded_known is not None:
             amounts["ceded_known"] = estimates.ceded_known
         spreads = _spreads(estimates.runs.get(method), estimates.uncertain if is_selected else None)
