@@ -43,11 +43,11 @@ def reserve_changes(before: Results, after: Results) -> pd.DataFrame:
                 f"Runs {before.run_id} and {after.run_id} differ in their {setting}, so their reserves "
                 "cannot be matched. Run one of the dates again, with --draft, under the other's settings."
             )
-    positions = (
+    old, new = (
         Position(run.valuation_date, run.read("reserves", is_selected=True), run.read("reserve_baselines"))
         for run in (before, after)
     )
-    changes = split_change(*positions, MONTHS_PER_GRAIN[after.run["settings"]["calendar"]["grain"]])
+    changes = split_change(old, new, MONTHS_PER_GRAIN[after.run["settings"]["calendar"]["grain"]])
     return changes[["line", "origin", *CAPTIONS]]
 
 
@@ -58,8 +58,8 @@ def other_changes(before: Results, after: Results) -> Iterator[tuple[str, pd.Dat
         # A draft of one stage has not lost the results of the others: it never had them.
         if each.table in after.tables and before.count(each.table) and after.count(each.table):
             sums = (run.totals(each.table, each.keys, [each.column], **each.where) for run in (before, after))
-            values = (rows.drop(columns="rows").rename(columns={each.column: "value"}) for rows in sums)
-            yield f"{each.table}: {each.column}", _moves(*values, how="outer")
+            old, new = (rows.drop(columns="rows").rename(columns={each.column: "value"}) for rows in sums)
+            yield f"{each.table}: {each.column}", _moves(old, new, how="outer")
 
 
 def _headlines(close: Results) -> pd.DataFrame:

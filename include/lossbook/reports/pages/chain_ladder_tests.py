@@ -6,7 +6,7 @@ import pandas as pd
 
 from lossbook.methods.periods import MONTHS_PER_GRAIN, last_day, month_of
 from lossbook.reports.blocks import Column, Figure, Table, percent, ratio
-from lossbook.reports.charts import Axis, Chart, Line, Mark, Points
+from lossbook.reports.charts import Axis, Chart, Layer, Line, Mark, Points
 from lossbook.reports.formats import Unit, in_words
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.pages._bases import select_basis
@@ -54,7 +54,7 @@ def _residuals(links: pd.DataFrame, by: str, title: str, look_for: str, wide: bo
         )
         if len(rows)
     ]
-    layers = [Line(means.index, means, "Mean", colour=1), *points, Mark(y=0)]
+    layers: list[Layer] = [Line(means.index, means, "Mean", colour=1), *points, Mark(y=0)]
     return Chart(
         f"Residuals by {title.split()[0].lower()}",
         look_for,

@@ -63,7 +63,7 @@ def _refit(stack: Stack, years: int) -> Iterator[Columns]:
     is_future = np.arange(ages) > fit.columns[..., None]
     is_reached = np.logical_and.accumulate(~is_future | (can_forecast & ~np.isnan(later)), axis=-1)
     is_ahead = is_future & is_reached & ~np.isnan(fit.projection.latest)[..., None]
-    targets, counts = fit.columns + is_ahead.sum(axis=-1), is_ahead.any(axis=-1)
+    targets, counts = fit.columns + is_ahead.sum(axis=-1), is_ahead.sum(axis=-1) > 0
 
     def total(amounts: np.ndarray) -> np.ndarray:
         return amounts.sum(axis=1, where=counts)
@@ -71,7 +71,7 @@ def _refit(stack: Stack, years: int) -> Iterator[Columns]:
     def at_targets(cells: np.ndarray) -> np.ndarray:
         return np.take_along_axis(cells, targets[..., None], axis=-1)[..., 0]
 
-    def rows(method: str, applies: np.ndarray, expected: np.ndarray, ends: np.ndarray) -> Columns:
+    def rows(method: str, applies: np.ndarray | np.bool_, expected: np.ndarray, ends: np.ndarray) -> Columns:
         return stack.rows(
             where=applies & counts.any(axis=1) & ~np.isnan(expected),
             method=method,

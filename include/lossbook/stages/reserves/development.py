@@ -1,6 +1,7 @@
 """A fit's factors and projected cells as rows, and what a reader should know about them."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -105,7 +106,7 @@ def _on_tail(fit: Fit, position: int) -> Iterator[tuple[Remark, str, str]]:
         )
 
 
-def _unmatched_settings(stack: Stack) -> Iterator[tuple[str, str, np.ndarray]]:
+def _unmatched_settings(stack: Stack) -> Iterator[tuple[str, str, Any]]:
     """Each entry of a setting that names a part of the triangle, and the lines that have that part."""
     settings, is_known = stack.settings, links_of(stack.cells).is_used
     for age in getattr(settings, f"{stack.basis}_factors", None) or {}:

@@ -40,11 +40,11 @@ def _rows(context: Context, fit: Fit, bases: dict[str, str]) -> Iterator[Columns
     is_basis = np.array([bases.get(line) == stack.basis for line in stack.lines])
     selection = select_methods(fit, estimates) if stack.is_reserve else None
     if selection:
-        for position in np.flatnonzero(is_basis):
+        for position in np.flatnonzero(is_basis).tolist():
             _record(context, stack, selection, position)
 
     for method, estimate in estimates.items():
-        is_published = estimate.applies.any(axis=1)
+        is_published: np.ndarray = estimate.applies.sum(axis=1) > 0
         if method == "blended":
             for line in stack.lines[~is_published]:
                 reason = f"There is no blended {stack.basis} reserve, as it needs {NEEDS[method]}."
@@ -65,7 +65,7 @@ def _rows(context: Context, fit: Fit, bases: dict[str, str]) -> Iterator[Columns
             std_error=fit.errors.by_origin if has_errors else np.nan,
             one_year_std_error=fit.yearly_errors.by_origin if has_errors else np.nan,
             is_selected=is_selected,
-            reason=np.where(is_selected, selection.reasons if selection else None, None),
+            reason=np.where(is_selected, selection.reasons, np.array(None)) if selection else None,
         )
 
 

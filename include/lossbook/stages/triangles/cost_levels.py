@@ -63,7 +63,8 @@ def cost_levels(context: Context, line: str, first_month: int, estimate: float |
         context.remark("note", line, "inflation", reason)
         return None
 
-    past = np.arange(calendar.start(first_month), month_of(context.valuation_date) + 1, calendar.months)
+    first, latest = int(calendar.start(first_month)), int(month_of(context.valuation_date))
+    past = np.arange(first, latest + 1, calendar.months)
     target = len(past) - 1
     # The prospective method follows the valuation period's claims to the oldest age.
     future = target if settings.as_if_method == "prospective" else 0
@@ -97,7 +98,7 @@ def index_or_inflation(context: Context, line: str) -> str | None:
     settings = context.settings
     overrides = settings.overrides_for(line, context.valuation_date)
     dates = {name: overrides[name].valid_from for name in ("index", "inflation") if name in overrides}
-    layers = {
+    layers: dict[str, list[str]] = {
         "its overrides": [name for name in dates if dates[name] == max(dates.values())],
         "its settings": list(settings.lines.get(line, {})),
         "[defaults]": list(settings.defaults),
