@@ -1,0 +1,1 @@
+"""Windstorm: sums insured, event loss tables, simulated years and past storms."""
