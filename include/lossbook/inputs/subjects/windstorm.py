@@ -1,5 +1,197 @@
-"""The inputs of windstorm."""
+"""Event loss tables, insured risks and what values them, footprints, and past storm claims.
 
-from lossbook.inputs.kinds import Input
+In all but the claims, the rows that share a `valid_from` are one version, which replaces the earlier ones.
+"""
 
-INPUTS: tuple[Input, ...] = ()
+from lossbook.inputs.kinds import BASIC_CHECKS, Input, Kind
+
+_ENTITY = ("entity id", "entite", "caisse")
+_ZONE = ("department", "departement", "cresta", "cresta zone")
+_RATE = ("event rate", "annual rate", "frequency", "annual frequency", "frequence")
+_GUST = ("gust ms", "gust speed", "rafale")
+_QUALITY = ("quality class", "classe")
+_WITHOUT_MONEY = ("required_values", "amounts_in_range")
+
+INPUTS = (
+    Input(
+        "event_losses",
+        {
+            "event_id": Kind.TEXT,
+            "entity": Kind.TEXT,
+            "location": Kind.TEXT,
+            "rate": Kind.NUMBER,
+            "mean_loss": Kind.AMOUNT,
+            "sd": Kind.AMOUNT,
+            "sd_independent": Kind.AMOUNT,
+            "sd_correlated": Kind.AMOUNT,
+            "exposure": Kind.AMOUNT,
+            "sample_type": Kind.INTEGER,
+            "valid_from": Kind.FIRST_DAY,
+            "currency": Kind.TEXT,
+        },
+        needs=(
+            ("event_id",),
+            ("rate",),
+            ("mean_loss",),
+            ("exposure",),
+            ("sd", "sd_independent", "sd_correlated"),
+        ),
+        key=("valid_from", "event_id", "entity", "location", "sample_type"),
+        row_checks=BASIC_CHECKS,
+        aliases={
+            "entity": (*_ENTITY, "summary id"),
+            "location": ("location id", "loc id", "loc number"),
+            "rate": _RATE,
+            "mean_loss": ("perspvalue", "mean", "loss", "expected loss", "perte moyenne"),
+            "sd": ("sd loss", "std dev", "standard deviation", "sd total", "ecart type"),
+            "sd_independent": ("stddevi", "sdevi", "sdi", "sd indep", "std dev independent"),
+            "sd_correlated": ("stddevc", "sdevc", "sdc", "sd corr", "std dev correlated"),
+            "exposure": ("expvalue", "exp", "exposure value", "max loss"),
+        },
+    ),
+    Input(
+        "zones",
+        {
+            "zone": Kind.TEXT,
+            "area_per_room": Kind.NUMBER,
+            "owner_share": Kind.NUMBER,
+            "house_share": Kind.NUMBER,
+            "valid_from": Kind.FIRST_DAY,
+        },
+        needs=(("zone",),),
+        key=("valid_from", "zone"),
+        row_checks=_WITHOUT_MONEY,
+        is_reference=True,
+        aliases={"zone": _ZONE, "area_per_room": ("mean m2 per room", "m2 per room")},
+    ),
+    Input(
+        "zone_boundaries",
+        {"zone": Kind.TEXT, "boundary": Kind.TEXT, "valid_from": Kind.FIRST_DAY},
+        needs=(("zone",), ("boundary",)),
+        key=("valid_from", "zone"),
+        row_checks=("required_values",),
+        is_reference=True,
+        aliases={"zone": (*_ZONE, "code"), "boundary": ("wkt", "geometry", "geom")},
+    ),
+    Input(
+        "insured_risks",
+        {
+            "risk_id": Kind.TEXT,
+            "entity": Kind.TEXT,
+            "segment": Kind.TEXT,
+            "zone": Kind.TEXT,
+            "commune": Kind.TEXT,
+            "occupancy": Kind.TEXT,
+            "dwelling": Kind.TEXT,
+            "rooms": Kind.NUMBER,
+            "area": Kind.NUMBER,
+            "contents_value": Kind.AMOUNT,
+            "deductible": Kind.AMOUNT,
+            "risk_limit": Kind.AMOUNT,
+            "sum_insured": Kind.AMOUNT,
+            "valid_from": Kind.FIRST_DAY,
+            "currency": Kind.TEXT,
+        },
+        needs=(("risk_id",), ("zone",), ("rooms", "area", "sum_insured")),
+        key=("valid_from", "risk_id"),
+        row_checks=(*BASIC_CHECKS, "orphans"),
+        aliases={
+            "risk_id": ("loc number", "location id", "numero risque"),
+            "entity": _ENTITY,
+            "zone": _ZONE,
+            "commune": ("insee", "code insee", "municipality"),
+            "occupancy": ("qualite occupant",),
+            "dwelling": ("dwelling type", "type habitation"),
+            "rooms": ("nombre pieces", "nb pieces", "pieces"),
+            "area": ("area m2", "floor area", "surface"),
+            "contents_value": ("contents", "contents tiv", "capital mobilier"),
+            "deductible": ("franchise",),
+            "risk_limit": ("limit",),
+            "sum_insured": ("declared tsi", "tsi", "tiv", "somme assuree"),
+        },
+    ),
+    Input(
+        "rebuild_costs",
+        {
+            "zone": Kind.TEXT,
+            "dwelling": Kind.TEXT,
+            "quality": Kind.TEXT,
+            "cost_per_m2": Kind.AMOUNT,
+            "valid_from": Kind.FIRST_DAY,
+            "currency": Kind.TEXT,
+        },
+        needs=(("zone",), ("dwelling",), ("cost_per_m2",)),
+        key=("valid_from", "zone", "dwelling", "quality"),
+        row_checks=BASIC_CHECKS,
+        is_reference=True,
+        aliases={"zone": _ZONE, "quality": _QUALITY},
+    ),
+    Input(
+        "quality_mixes",
+        {
+            "zone": Kind.TEXT,
+            "commune": Kind.TEXT,
+            "quality": Kind.TEXT,
+            "share": Kind.NUMBER,
+            "dwellings": Kind.NUMBER,
+            "valid_from": Kind.FIRST_DAY,
+        },
+        needs=(("zone",), ("quality",), ("share",)),
+        key=("valid_from", "zone", "commune", "quality"),
+        row_checks=_WITHOUT_MONEY,
+        is_reference=True,
+        aliases={"zone": _ZONE, "quality": _QUALITY, "dwellings": ("n dwellings", "logements")},
+    ),
+    Input(
+        "footprints",
+        {
+            "event_id": Kind.TEXT,
+            "zone": Kind.TEXT,
+            "rate": Kind.NUMBER,
+            "gust": Kind.NUMBER,
+            "valid_from": Kind.FIRST_DAY,
+        },
+        needs=(("event_id",), ("zone",), ("rate",), ("gust",)),
+        key=("valid_from", "event_id", "zone"),
+        row_checks=_WITHOUT_MONEY,
+        is_reference=True,
+        aliases={"zone": _ZONE, "rate": _RATE, "gust": _GUST},
+    ),
+    Input(
+        "vulnerability",
+        {
+            "dwelling": Kind.TEXT,
+            "cover": Kind.TEXT,
+            "gust": Kind.NUMBER,
+            "damage_ratio": Kind.NUMBER,
+            "variation": Kind.NUMBER,
+            "valid_from": Kind.FIRST_DAY,
+        },
+        needs=(("dwelling",), ("cover",), ("gust",), ("damage_ratio",), ("variation",)),
+        key=("valid_from", "dwelling", "cover", "gust"),
+        row_checks=_WITHOUT_MONEY,
+        is_reference=True,
+        aliases={"gust": _GUST, "damage_ratio": ("mean damage ratio", "mdr"), "variation": ("cv",)},
+    ),
+    Input(
+        "storm_claims",
+        {
+            "claim_id": Kind.TEXT,
+            "entity": Kind.TEXT,
+            "occurred_on": Kind.MIDDLE_DAY,
+            "time_of_day": Kind.TEXT,
+            "event_id": Kind.TEXT,
+            "incurred": Kind.AMOUNT,
+            "valued_on": Kind.LAST_DAY,
+            "currency": Kind.TEXT,
+        },
+        needs=(("occurred_on",), ("incurred",)),
+        key=("claim_id", "valued_on"),
+        row_checks=(*BASIC_CHECKS, "dates_in_order"),
+        aliases={
+            "entity": _ENTITY,
+            "occurred_on": ("loss timestamp",),
+            "time_of_day": ("loss timestamp", "loss time", "heure"),
+        },
+    ),
+)

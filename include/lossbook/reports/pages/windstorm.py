@@ -1,0 +1,137 @@
+"""Windstorm capital: return periods by copula, allocation to entities, and catastrophe layers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lossbook.reports.blocks import Column, Columns, Figure, Heading, Table, code, money, percent, ratio
+from lossbook.reports.charts import Axis, Bars, Chart, Line, Points
+from lossbook.reports.formats import in_words
+from lossbook.reports.page import Block, Page, View
+from lossbook.reports.results import Results
+
+RETURN_PERIOD = Axis("Return period (years)", "count", log=True)
+LOSS = Axis("Loss", "money")
+COMPARISONS = {"fitted": "As fitted", "equal_tau": "At equal Kendall tau", "reference": "Simpler models"}
+CAPITAL: Columns = [
+    code("scenario"),
+    ratio("kendall", "Kendall tau"),
+    money("mean"),
+    money("value_at_risk", "VaR"),
+    money("lower", "95% from"),
+    money("upper", "95% to"),
+    money("tail_value_at_risk", "TVaR"),
+    money("capital", "VaR less mean"),
+    ratio("var_ratio", "VaR / independence"),
+    ratio("tvar_ratio", "TVaR / independence"),
+    percent("diversification_share", "Diversification"),
+    Column("is_selected", "Selected"),
+]
+ALLOCATIONS: Columns = ["entity", code("statistic"), money("standalone", "Alone"), money("allocated")]
+LAYERS: Columns = [
+    "cover",
+    money("attachment", "Retention"),
+    money("cover_limit", "Limit"),
+    money("mean", "Expected recovery"),
+    money("standard_deviation"),
+    percent("attachment_probability", "Pays"),
+    percent("pierce_probability", "Pierced"),
+    percent("exhaustion_probability", "Exhausted"),
+    money("premium"),
+    money("reinstatement_premium"),
+]
+
+
+def build(close: Results, view: View) -> Iterator[Block]:
+    capital = close.read("storm_capital", ["value_at_risk"])
+    offered = {name: label for name, label in COMPARISONS.items() if name in set(capital["comparison"])}
+    comparison = view.select("comparison", offered)
+    basis = view.select_code("basis", ["gross", "net"])
+    selected = capital[capital["is_selected"] & (capital["basis"] == basis)].iloc[0]
+    shown = capital[(capital["basis"] == basis) & capital["comparison"].isin([comparison, "range"])]
+
+    interval = f"95% from {selected['lower']:,.0f} to {selected['upper']:,.0f}"
+    yield Figure("Average yearly loss", selected["mean"], note=in_words(selected["scenario"]))
+    yield Figure(f"VaR {100 * selected['level']:g}%", selected["value_at_risk"], note=interval)
+    yield Figure("TVaR", selected["tail_value_at_risk"])
+    yield Figure("Capital", selected["capital"], note="VaR less the mean")
+
+    curves = close.read("exceedance_curves", ["return_period"], stage="windstorm", scope="total")
+    yearly = curves[(curves["basis"] == basis) & (curves["curve"] == "aggregate")]
+    yield Chart(
+        "Yearly loss by return period",
+        "All scenarios meet the same storms. Independence and comonotonicity, dashed, are the range.",
+        RETURN_PERIOD,
+        LOSS,
+        [
+            _line(yearly[yearly["scenario"] == name], in_words(name), dashed=kind == "range")
+            for name, kind in zip(shown["scenario"], shown["comparison"], strict=True)
+        ],
+    )
+    yield Chart(
+        "Value at risk by scenario",
+        "Whiskers are each figure's 95% interval. Shared storms make the gaps between them more certain.",
+        Axis("Value at risk", "money"),
+        Axis("", "code"),
+        [Points(shown["value_at_risk"], shown["scenario"], lower=shown["lower"], upper=shown["upper"])],
+    )
+    yield Table("Scenarios", shown, CAPITAL)
+
+    yield Heading(f"The selected scenario: {in_words(selected['scenario'])}")
+    yield Chart(
+        "The year's total and its largest storm",
+        "The gap between gross and net is the programme. Net rises again where the cover runs out.",
+        RETURN_PERIOD,
+        LOSS,
+        [
+            _line(rows, f"{in_words(each)}, {curve}", dashed=curve == "occurrence")
+            for (each, curve), rows in curves[curves["is_selected"]].groupby(["basis", "curve"])
+        ],
+    )
+    allocations = close.read("storm_allocations", ["-statistic", "entity"], basis=basis, is_selected=True)
+    tail = allocations[allocations["statistic"] == "tail_value_at_risk"]
+    yield Chart(
+        "TVaR by entity",
+        "An entity is allocated less than it needs alone where its worst years are not the group's.",
+        Axis("Entity", "text"),
+        Axis("TVaR", "money"),
+        [
+            Bars(tail["entity"], tail["standalone"], "Alone"),
+            Bars(tail["entity"], tail["allocated"], "Allocated"),
+        ],
+    )
+    yield Table("Allocation", allocations, ALLOCATIONS, page_size=12)
+    if len(layers := close.read("storm_layers", ["attachment"], is_selected=True)):
+        yield Table("Catastrophe layers", layers, LAYERS, "Probabilities are for one year.")
+
+
+def _line(rows: pd.DataFrame, name: str, dashed: bool) -> Line:
+    return Line(rows["return_period"], rows["amount"], name, dashed=dashed)
+
+
+def headlines(close: Results, line: str | None) -> Iterator[Figure]:
+    if line is None:
+        for row in close.read(
+            "storm_capital", basis="net_with_reinstatements", is_selected=True
+        ).itertuples():
+            yield Figure("Windstorm capital", row.capital, note="net VaR less the mean")
+
+
+def sheets(close: Results) -> Iterator[Table]:
+    yield Table(
+        "Windstorm capital", close.read("storm_capital", ["basis", "scenario"]), [code("basis"), *CAPITAL]
+    )
+    allocations = close.read("storm_allocations", ["basis", "statistic", "entity"], is_selected=True)
+    yield Table("Windstorm allocation", allocations, [code("basis"), *ALLOCATIONS])
+
+
+PAGE = Page(
+    title="Windstorm",
+    group="Capital",
+    order=540,
+    build=build,
+    stage="windstorm",
+    tables=("storm_capital",),
+    headlines=headlines,
+    sheets=sheets,
+)

@@ -1,0 +1,1 @@
+SELECT zone, boundary FROM zone_boundaries ORDER BY zone
