@@ -16,7 +16,7 @@ REPORTING = Asset("lossbook_reporting")  # a close was published
 CALIBRATION = Asset("lossbook_calibration")  # and it was an annual one
 
 # The stages whose time grows with the number of lines. Each becomes a mapped task for each batch of lines.
-FANNED_OUT = ("reserves", "thresholds", "credibility")
+FANNED_OUT = ("thresholds", "credibility")
 
 _NOTIFIER = os.environ.get("LOSSBOOK_NOTIFIER")  # as `module:name`
 
