@@ -1,0 +1,57 @@
+"""The stage's options, on frames in memory."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from lossbook.errors import UsageError
+from lossbook.methods.copulas.families import make_copula
+from lossbook.settings.project import Settings
+from lossbook.stages.stage import Context
+from lossbook.stages.windstorm import dependence, event_table, simulation
+
+MEANS = stats.lognorm.ppf(make_copula("gumbel", 2.0).sample(250, np.random.default_rng(1)), 1)
+
+
+def context_of(frames, **settings):
+    settings = Settings(windstorm={"copulas": ["gumbel"], "copula_draws": 0} | settings)
+    return Context("windstorm", date(2025, 12, 31), settings, frames)
+
+
+def fit(means, **settings):
+    event, entity = np.nonzero(means)
+    rows = pd.DataFrame({"event_id": event, "entity": entity.astype(str), "mean": means[event, entity]})
+    rows = rows.assign(
+        rate=0.01, exposure=1e3, correlated=0.1, independent_squares=0, whole=0, whole_squares=0
+    )
+    context = context_of({"event_moments": rows}, **settings)
+    _, tables = dependence.scenarios(context, event_table.obtain(context, None), None)
+    return tables["copula_fits"].iloc[0], " ".join(each.reason or "" for each in context.decisions)
+
+
+@pytest.mark.parametrize("estimator", ["canonical", "spearman", "multivariate_tau", "two_stage", "full"])
+def test_each_estimator_finds_the_theta_that_made_the_means(estimator):
+    found, _ = fit(MEANS, copula_estimators={"gumbel": estimator})
+    assert found["method"] == estimator
+    assert found["estimate"] == pytest.approx(2, abs=0.3)
+
+
+def test_zeros_for_storms_that_miss_are_ties_and_rule_out_laws_for_the_margins():
+    means = MEANS * (MEANS > 0.6)
+    found, reasons = fit(means, copula_sample="all_events", copula_estimators={"gumbel": "full"})
+    assert (found["method"], "are ties" in reasons, "not by full" in reasons) == ("canonical", True, True)
+    assert fit(means)[0]["method"] == "pairwise_canonical"
+
+
+def test_a_cover_per_risk_is_refused_rather_than_applied_to_whole_storms():
+    terms = pd.DataFrame(
+        {"line": ["windstorm"], "layer": "xl", "unit": "risk", "retention": 1.0, "fault": None}
+    )
+    terms = terms.assign(
+        origin=pd.Timestamp("2026-01-01"), last_day=pd.Timestamp("2026-12-31"), premium_base=1.0
+    )
+    with pytest.raises(UsageError, match="applies to single risks"):
+        simulation.compare(context_of({"treaty_terms": terms}), None, None, [])
