@@ -44,6 +44,10 @@ class Project:
     settings: Settings
 
     @property
+    def title(self) -> str:
+        return self.settings.title or self.folder.name
+
+    @property
     def private_folder(self) -> Path:
         """Where the embedded database and other generated state are kept."""
         return self.folder / ".lossbook"

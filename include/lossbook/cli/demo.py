@@ -36,7 +36,7 @@ def demo(
             run_id = airflow.run(dag_id, valuation_date, progress)
         report = project.folder / "report.html"
         with progress("report"):
-            export_close(engine, project.folder.name, report, run_id=run_id)
+            export_close(engine, project.title, report, run_id=run_id)
         print_summary(engine, run_id)
     result(f"Report: {report}", style="bold")
 

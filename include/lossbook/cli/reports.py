@@ -23,7 +23,7 @@ def export(
 
     valuation_date = parse_valuation_date(as_of) if as_of else None
     with opened(context) as (project, engine), progress("export"):
-        export_close(engine, project.folder.name, file, valuation_date, run)
+        export_close(engine, project.title, file, valuation_date, run)
     result(str(file.resolve()))
 
 
@@ -44,7 +44,7 @@ def serve(
     name = f"[{host}]" if ":" in host else host
     with opened(context) as (project, engine), _listen(host, port) as listener:
         hosts = [each.lower() for each in (*LOOPBACK, name, *(allow_host or ()))]
-        app = create_app(lambda: engine, project.folder.name, hosts=hosts)
+        app = create_app(lambda: engine, project.title, hosts=hosts)
         if name not in LOOPBACK:
             say("There is no login: anyone who can reach this address can read every figure.", "yellow")
         result(f"http://{name}:{listener.getsockname()[1]}/")

@@ -116,6 +116,8 @@ class Override(Section):
 
 
 class Settings(Section):
+    title: Words | None = None
+    """The name on the reports. By default, that of the project's folder."""
     currency: Annotated[str, StringConstraints(pattern="^[A-Z]{3}$")] = "EUR"
     """The ISO code of the project's one currency."""
     seed: int = 1
