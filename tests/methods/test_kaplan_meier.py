@@ -75,3 +75,14 @@ def test_impossible_lives_are_refused():
         kaplan_meier([2], [True], [2])
     with pytest.raises(ValueError, match="missing"):
         kaplan_meier([np.nan], [True])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_whole_days_give_the_same_curve_as_any_other_unit(seed):
+    random = np.random.default_rng(seed)
+    entries = random.integers(0, 20, 300)
+    exits, is_event = entries + random.integers(1, 30, 300) - 0.5 * (seed % 2), random.random(300) < 0.5
+
+    in_days, in_thirds = (kaplan_meier(exits / unit, is_event, entries / unit) for unit in (1, 3))
+
+    assert in_days.at_risk.tolist() == in_thirds.at_risk.tolist()

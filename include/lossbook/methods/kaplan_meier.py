@@ -32,18 +32,30 @@ def kaplan_meier(exits: ArrayLike, is_event: ArrayLike, entries: ArrayLike | Non
     Without `entries`, every life is at risk from the outset.
     """
     exits = np.asarray(exits)
+    if np.shape(is_event) != exits.shape:
+        raise ValueError("exits and events differ in length; give one of each for every life")
     if not np.isfinite(exits).all():
         raise ValueError("an exit time is missing; censor that life at the end of its observation")
-    times, events = np.unique(exits[np.asarray(is_event, dtype=bool)], return_counts=True)
-    at_risk = len(exits) - np.searchsorted(np.sort(exits), times)
+    times, events = np.unique(exits.compress(np.asarray(is_event, dtype=bool)), return_counts=True)
+    at_risk = len(exits) - _count_before(exits, times)
     if entries is not None:
         entries = np.asarray(entries)
         if not (entries < exits).all():
             raise ValueError("every entry must come before its exit; leave out lives that were never at risk")
-        at_risk -= len(entries) - np.searchsorted(np.sort(entries), times)
+        at_risk -= len(entries) - _count_before(entries, times)
     survival = np.cumprod(1 - events / at_risk, dtype=np.float64)
     std_error = survival * np.sqrt(np.cumsum(greenwood_terms(events, at_risk)))
     return KaplanMeier(times, at_risk, events, survival, std_error)
+
+
+def _count_before(values: NDArray, times: NDArray) -> NDArray[np.int64]:
+    """How many values lie strictly below each time. Whole days are tallied, which is faster than sorting."""
+    if len(values) and values.min() >= 0 and values.max() < len(values):
+        days = values.astype(np.int64, copy=False)
+        if days is values or (days == values).all():
+            below = np.append(0, np.bincount(days).cumsum())
+            return below.take(np.ceil(times).astype(np.int64), mode="clip")
+    return np.searchsorted(np.sort(values), times)
 
 
 def greenwood_terms(events: NDArray, at_risk: NDArray) -> Floats:
