@@ -20,23 +20,32 @@ YEARS = 10
 FOLDS = 10
 
 
+def squares_of(rows: pd.DataFrame, column: str) -> np.ndarray:
+    """By triangle, origin and age, the years after 1997 included."""
+    ordered = rows.sort_values(["line", "group_code", "accident_year", "dev"])
+    return ordered[column].to_numpy(float).reshape(-1, YEARS, YEARS)
+
+
+def known_part(squares: np.ndarray) -> np.ndarray:
+    return np.where(np.add.outer(range(YEARS), range(YEARS)) < YEARS, squares, np.nan)
+
+
 def outcomes(rows: pd.DataFrame, basis: str) -> pd.DataFrame:
     """The reserve at the last known year, Mack's error, and what the reserve should have been by year ten.
 
     Kept are the triangles whose known cells are all positive, and whose error is.
     """
-    rows = rows.sort_values(["line", "group_code", "accident_year", "dev"])
-    paid = rows["paid"].to_numpy(float).reshape(-1, YEARS, YEARS)
+    paid = squares_of(rows, "paid")
     # Schedule P's incurred includes the insurer's own IBNR; ours is paid plus case reserves.
-    reported = (rows["incurred"] - rows["bulk_ibnr"]).to_numpy(float).reshape(paid.shape)
+    reported = squares_of(rows, "incurred") - squares_of(rows, "bulk_ibnr")
     squares = paid if basis == "paid" else reported
-    triangles = np.where(np.add.outer(range(YEARS), range(YEARS)) < YEARS, squares, np.nan)
+    triangles = known_part(squares)
 
     links = chain_ladder.links_of(triangles)
     development = mack.estimate_development(links, chain_ladder.volume_weighted_factors(links))
     projection = chain_ladder.project(triangles, development.factors)
     paid_to_date = np.fliplr(paid.swapaxes(1, 2)).trace(axis1=1, axis2=2)
-    table = rows[["line", "group_code"]].drop_duplicates()
+    table = rows[["line", "group_code"]].drop_duplicates().sort_values(["line", "group_code"])
     table["reserve"] = projection.ultimate.sum(axis=1) - paid_to_date
     table["std_error"] = mack.mack_errors(projection, development).total
     table["actual"] = squares[..., -1].sum(axis=1) - paid_to_date
