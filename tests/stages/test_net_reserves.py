@@ -154,3 +154,17 @@ def test_treaties_that_cannot_be_applied_stop_the_close(small, input, old, new, 
     outcome = small.close("2023-12-31", "annual", "--only", "net_reserves", code=2)
     small.store(input, right)
     assert words in " ".join(outcome.err.split())
+
+
+def test_cessions_to_date_depend_on_neither_the_grain_nor_later_bookings(small):
+    small.configure('[calendar]\ngrain = "quarter"\n[quality]\nmax_volume_drop = 1\n')
+    small.store("claim_movements", f"{MOVEMENTS}I1,2024-01-02,0,9000000")
+    small.store("triangles", "line,origin,dev,paid\nquota,2023-10-01,1,5")
+    small.close("2023-12-31", "annual", "--only", "net_reserves")
+
+    latest = small.query("SELECT max(run_id) AS id FROM lossbook.runs")["id"].item()
+    quarterly, yearly = (
+        small.table("ceded_triangles", run=run).query("line != 'quota'").drop(columns="run_id")
+        for run in (latest, 1)
+    )
+    pd.testing.assert_frame_equal(quarterly.reset_index(drop=True), yearly.reset_index(drop=True))
