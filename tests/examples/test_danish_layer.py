@@ -22,6 +22,6 @@ def test_a_layer_is_priced_on_the_danish_fire_losses(insurer, shared_data, monke
 
     assert list(layers.query("is_selected and not is_projected")["ceded"]) == pytest.approx(list(paid))
     assert price["ceded"]["burning_cost"] == pytest.approx(paid.mean())
-    assert price["before_annual_terms"]["fft"] == pytest.approx(before_annual_terms, rel=1e-3)
+    assert price["before_annual_terms"]["collective_exact"] == pytest.approx(before_annual_terms, rel=1e-3)
     for printed in (*price["ceded"], price["pure_premium"]["collective"]):
         assert f"{printed:.1f}" in (EXAMPLE / "README.md").read_text()

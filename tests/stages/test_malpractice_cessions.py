@@ -62,7 +62,7 @@ def test_recoveries_come_later_than_gross_payments(closed):
 def test_the_simulated_price_is_the_exact_one_and_each_clause_costs_the_insurer(closed):
     layers = table(closed, "layer_results")
     prices = layers.query("is_projected").set_index(["method", "line", "cover"])
-    simulated, exact = prices.loc["collective"], prices.loc["fft"]
+    simulated, exact = prices.loc["collective"], prices.loc["collective_exact"]
     first_years = layers.query("is_selected and origin == origin.min() and ceded > 0")
 
     assert ((simulated["ceded"] - exact["ceded"]).abs() < 4 * simulated["mean_std_error"]).all()

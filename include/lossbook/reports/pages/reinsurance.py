@@ -190,7 +190,7 @@ def _paths(claim: pd.Series, rows: pd.DataFrame) -> Chart:
         f"Futures of {claim['claim_id']}, which is {'open' if claim['is_open'] else 'closed'}",
         f"{PATHS_DRAWN} of {len(paths)} simulated paths, with the median and the 95% band of them all.",
         Axis("Years from the valuation date", "count"),
-        Axis("Incurred", "money"),
+        Axis("Incurred", "money", limits=(0, 1.1 * paths.to_numpy().max())),
         [*drawn, Line(paths.columns, median, "Median", lower=lower, upper=upper, colour=0)],
     )
 

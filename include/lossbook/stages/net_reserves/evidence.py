@@ -153,6 +153,7 @@ def _paths(simulator: Simulator, model: Resampling) -> pd.DataFrame:
         paths = sample_paths(
             model.pools, now[np.full(_PATHS, claim)], simulator.context.random(book.line, "paths")
         )
+        paths = np.minimum(paths, max(model.cap, now.amount[claim]))
         path, future_year = np.indices(paths.shape).reshape(2, -1)
         nominal = np.fmin(paths.ravel() / book.as_if_factor[book.claim_year[claim]], book.limits[claim])
         claim_id = book.claims["claim_id"].iloc[claim]

@@ -130,5 +130,7 @@ def _by_fft(simulator: Simulator, year: Year, model: Collective) -> list[Row]:
             "ceded": cover.placed_share * net.mean,
             "standard_deviation": cover.placed_share * net.standard_deviation,
         }
-        rows.append(terms_row(simulator, year, cover) | figures | {"method": "fft", "is_selected": False})
+        rows.append(
+            terms_row(simulator, year, cover) | figures | {"method": "collective_exact", "is_selected": False}
+        )
     return rows
