@@ -27,7 +27,7 @@ class CredibilitySettings(Section):
     """The estimator of between variances: Bichsel-Straub, Bühlmann-Gisler or Ohlsson."""
     experience_years: int = Field(default=6, ge=1, le=50)
     """The years of claims to use, counted back from the valuation date."""
-    backtest_years: int = Field(default=2, ge=1)
+    credibility_test_years: int = Field(default=2, ge=1)
     """The latest years to predict, each from the years before it."""
     min_seniority_years: int = Field(default=1, ge=0)
     """A contract with fewer completed years stays out of the fit and has Z = 0."""
