@@ -1,0 +1,180 @@
+"""A line's large events from today's exposure: capital, what reinsurance buys, and each group's curve."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lossbook.reports.blocks import Column, Columns, Figure, Heading, Note, Table, code, money, percent
+from lossbook.reports.charts import Axis, Bars, Chart, Line, Mark
+from lossbook.reports.formats import in_words, written
+from lossbook.reports.page import Block, Page, View
+from lossbook.reports.pages._sectors import PERIOD, group_model, sectors, severity_by_limit
+from lossbook.reports.results import Results
+
+NET = "net_with_reinstatements"
+COST_OF_CAPITAL = 0.06
+CAPITAL: Columns = [
+    code("scenario"),
+    money("mean"),
+    money("value_at_risk", "VaR"),
+    money("capital", "VaR less mean"),
+    money("lower", "Sampling interval from"),
+    money("upper", "to"),
+    money("tail_capital", "TVaR less mean"),
+    percent("gap_to_historical", "Over historical"),
+    percent("capital_change", "Change in a year"),
+]
+COVERS: Columns = [
+    "cover",
+    percent("attachment_probability", "Pays"),
+    percent("exhaustion_probability", "Exhausted"),
+    money("premium"),
+    money("reinstatement_premium", "Reinstatements"),
+    money("mean_recovery", "Recoveries"),
+    money("reinsurance_cost", "Net cost"),
+    money("capital_relief", "Capital freed"),
+    percent("relief_cost_rate", "Cost of that capital"),
+]
+GROUPS: Columns = [
+    Column("sector_group", "Group"),
+    Column("events_per_year", "Events a year"),
+    code("family", "Law"),
+    code("tail_source", "Tail"),
+    percent("premium_share"),
+    money("mean"),
+    money("value_at_risk", "VaR"),
+    money("tail_value_at_risk", "TVaR"),
+    money("capital", "VaR less mean"),
+    money("allocated_tail_capital", "Share of the line's TVaR less mean"),
+]
+
+
+def build(close: Results, view: View) -> Iterator[Block]:
+    line = view.line("event_capital")
+    basis = view.select_code("basis", (NET, "net", "gross"))
+    groups = close.read("sector_groups", ["-allocated_tail_capital", "sector_group"], line=line)
+    group = view.select("group", list(groups.dropna(subset="family")["sector_group"]))
+    capital = close.read("event_capital", ["-is_selected", "scenario"], line=line)
+    selected = capital[capital["is_selected"]].set_index("basis")
+    threshold, cutoff = selected.loc[NET, ["event_threshold", "event_cutoff"]]
+    shown = capital[capital["basis"] == basis]
+
+    yield Figure("Gross capital", selected.loc["gross", "capital"], note="99.5% VaR less the mean")
+    yield Figure("Net capital", selected.loc[NET, "capital"], note="with reinstatement premiums")
+    by_scenario = shown.set_index("scenario")["capital"]
+    for scenario in ("anchor_period_halved", "anchor_period_doubled", "historical"):
+        if scenario in by_scenario:
+            yield Figure(
+                in_words(scenario), by_scenario[scenario], note=f"capital, {in_words(basis).lower()}"
+            )
+    yield Note(
+        f"These are man-made events that cost the insurer more than {written(cutoff)}, "
+        "at their ultimate cost. Smaller claims, natural catastrophes and reinsurers' default are left out. "
+        "Premium risk models the same events as large claims, so the two figures do not add up."
+    )
+    yield _annual_loss(close, line)
+    yield Chart(
+        "Capital by scenario",
+        "The gap between the halved and the doubled period shows how much rests on the experts' anchors.",
+        Axis(f"Capital, {in_words(basis).lower()}", "money"),
+        Axis("", "code"),
+        [Bars(shown["capital"], shown["scenario"], lower=shown["lower"], upper=shown["upper"])],
+    )
+    yield Table(f"Capital, {in_words(basis).lower()}", shown, CAPITAL)
+    yield Table(
+        "Groups, gross", groups, GROUPS, "Treaties respond to the line, so a group has no net figure."
+    )
+    yield _year(close, line)
+    yield from _covers(close.read("capital_reliefs", ["cover"], line=line))
+    yield from group_model(close, line, group, threshold)
+    yield from severity_by_limit(close, line)
+    yield from sectors(close, line)
+
+
+def _annual_loss(close: Results, line: str) -> Chart:
+    rows = close.read("exceedance_curves", ["return_period"], stage="cargo", scope=line, curve="aggregate")
+    layers = [
+        Line(
+            curve["return_period"],
+            curve["amount"],
+            f"{in_words(scenario)}, {'gross' if basis == 'gross' else 'net'}",
+            dashed=scenario == "historical",
+            colour=int(basis != "gross"),
+        )
+        for (scenario, basis), curve in rows.groupby(["scenario", "basis"])
+    ]
+    look_for = "The exposure model follows today's shares and the scenarios; the historical one cannot."
+    return Chart(
+        "A year's loss", look_for, PERIOD, Axis("Annual loss", "money"), [*layers, Mark("99.5%", x=200)]
+    )
+
+
+def _year(close: Results, line: str) -> Table:
+    rows = close.read("event_years", line=line, scenario="exposure")
+    table = rows.fillna({"probability": 0}).pivot(index="probability", columns="variable", values="estimate")
+    table["statistic"] = [f"{100 * each:g}%" if each else "Mean" for each in table.index]
+    amounts = ("mean_event", "largest_event", "gross", "recoveries", "net", "reinstatement_premium", NET)
+    columns: Columns = [
+        "statistic",
+        Column("count", "Events"),
+        *(money(name) for name in amounts if name in table),
+    ]
+    return Table(
+        "A simulated year", table, columns, "Each column is ranked apart, so quantiles do not add up."
+    )
+
+
+def _covers(covers: pd.DataFrame) -> Iterator[Block]:
+    if covers.empty:
+        return
+    covers = covers.fillna({"cover": "Whole programme"})
+    yield Heading("What reinsurance buys")
+    yield Chart(
+        "Cost against the capital freed",
+        f"A cover pays its way if it costs under {COST_OF_CAPITAL:.0%} a year of the capital that it frees.",
+        Axis("", "text"),
+        Axis("A year's cost", "money"),
+        [
+            Bars(covers["cover"], covers["reinsurance_cost"], "Net cost of the cover"),
+            Bars(covers["cover"], COST_OF_CAPITAL * covers["capital_relief"], "Cost of the capital freed"),
+        ],
+        wide=True,
+    )
+    yield Table("Covers", covers, COVERS, "Each is taken out alone, so the reliefs do not add up.")
+
+
+def headlines(close: Results, line: str | None) -> Iterator[Figure]:
+    rows = close.read("event_capital", line=line, basis=NET, is_selected=True)
+    if len(rows) == 1:
+        yield Figure("Large-event capital", rows["capital"].iloc[0], note=f"net, {rows['line'].iloc[0]}")
+
+
+def sheets(close: Results) -> Iterator[Table]:
+    capital = close.read("event_capital", ["line", "basis", "-is_selected", "scenario"])
+    yield Table("Large-event capital", capital, ["line", code("basis"), *CAPITAL])
+
+
+PAGE = Page(
+    title="Cargo",
+    group="Capital",
+    order=540,
+    build=build,
+    stage="cargo",
+    rests_on=("triangles", "reserves", "thresholds"),
+    tables=(
+        "event_capital",
+        "sector_groups",
+        "capital_reliefs",
+        "event_years",
+        "event_counts",
+        "share_draws",
+        "exposure_curves",
+        "sector_profiles",
+        "limit_profiles",
+        "loss_mixes",
+        "large_events",
+        "event_plots",
+    ),
+    headlines=headlines,
+    sheets=sheets,
+)

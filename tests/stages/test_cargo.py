@@ -1,0 +1,275 @@
+"""The exposure model on the synthetic cargo book, whose true frequencies and severities are known."""
+
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lossbook.close import stages
+from lossbook.errors import UsageError
+from lossbook.sample import cargo as sample
+from lossbook.settings.project import Settings
+from lossbook.stages import cargo
+from lossbook.stages.cargo.book import book_in_force
+from lossbook.stages.cargo.events import past_events
+from lossbook.stages.cargo.line import LineRun
+from lossbook.stages.cargo.model import calibrate
+from lossbook.stages.cargo.years import Prices
+
+YEAR_END, NET = "2025-12-31", "net_with_reinstatements"
+SETTINGS = Path(sample.__file__).with_suffix(".toml").read_text().replace("50_000", "10_000")
+SETTINGS += "event_threshold = 51_000\nevent_law_resamples = 0\n"
+
+
+@pytest.fixture(scope="module")
+def book():
+    return next(sample.generate(1, 1)).inputs
+
+
+@pytest.fixture(scope="module")
+def closed(new_insurer, book):
+    """The insurer after a draft run, and what the stage was given in it."""
+    insurer, contexts, compute = new_insurer(), [], stages._compute
+    insurer.configure(SETTINGS)
+    for name, rows in book.items():
+        insurer.store(name, rows)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stages, "_compute", lambda *given: contexts.append(given[2]) or compute(*given))
+        insurer.close(YEAR_END, "annual", "--only", "cargo")
+    return insurer, contexts[-1]
+
+
+def table(closed, name, run=1):
+    return closed[0].table(name, run=run)
+
+
+def varied(closed, settings="", **frames):
+    """The stage's context with more settings, and with frames passed through functions."""
+    context = closed[1]
+    changed = {name: change(context.frames[name].copy()) for name, change in frames.items()}
+    settings = Settings.model_validate(tomllib.loads(SETTINGS + settings))
+    return replace(context, settings=settings, frames={**context.frames, **changed}, decisions=[])
+
+
+def remarks(context, kind):
+    return " ".join(each.reason for each in context.decisions if each.kind == kind)
+
+
+def test_next_years_frequency_and_severity_are_the_true_ones(closed):
+    man_made = {
+        name: each.large_a_year * (1 - each.causes[-1] / sum(each.causes))
+        for name, each in sample.SECTORS.items()
+    }
+    groups = table(closed, "sector_groups").set_index("sector_group")
+    curve = table(closed, "exceedance_curves").query("scope == 'marine_cargo: industrial'")
+    fitted = curve.query("scenario == 'fitted_law' and return_period == 2")["amount"].item()
+
+    assert groups["events_per_year"].sum() == pytest.approx(sum(man_made.values()), rel=0.1)
+    # This sector's volume has tripled, so its mean past count would be far too low.
+    assert groups.loc["high_tech", "events_per_year"] == pytest.approx(man_made["high_tech"], rel=0.25)
+    assert fitted == pytest.approx(
+        sample.LARGE_LOSS.quantile(1 - np.log(2) / man_made["industrial"]), rel=0.3
+    )
+    assert {"luxury + pharma", "logistics + removals", "prelaunch + project"} <= set(groups.index)
+
+
+def test_the_spliced_curve_passes_through_the_anchor_at_next_years_prices(closed):
+    curves = table(closed, "exceedance_curves").query("scenario == 'spliced' and return_period == 200")
+    amounts = curves.set_index("scope")["amount"]
+
+    assert amounts["marine_cargo: industrial"] == pytest.approx(12_000_000 * 1.02)
+    assert amounts["marine_cargo: oil"] == pytest.approx(12_000_000 * 1.05, rel=1e-3)
+
+
+def test_capital_follows_the_anchors_period_and_the_basis(closed):
+    capital = table(closed, "event_capital").set_index(["basis", "scenario"])
+    gross, exposure = capital.loc["gross", "capital"], capital.xs("exposure", level=1)
+
+    assert (
+        gross["anchor_period_halved"]
+        > gross["exposure"]
+        > gross["anchor_period_doubled"]
+        > gross["fitted_laws"]
+    )
+    assert exposure["mean"]["net"] < exposure["mean"][NET]
+    assert exposure["mean"]["gross"] == pytest.approx(capital.loc[("gross", "historical"), "mean"], rel=0.5)
+    total = table(closed, "risk_measures").query("scope == 'total' and level == 0.995").set_index("basis")
+    assert dict(total["value_at_risk"]) == dict(exposure["value_at_risk"])
+
+
+def test_the_covers_costs_and_reliefs_tie_to_the_capital(closed):
+    covers = table(closed, "capital_reliefs").fillna({"cover": "all"}).set_index("cover")
+    capital = table(closed, "event_capital").query("is_selected").set_index("basis")
+    whole, layers = covers.loc["all"], covers.drop("all")
+
+    assert whole["capital_relief"] == pytest.approx(capital["capital"]["gross"] - capital["capital"][NET])
+    premium = sum(layer[2] for layer in sample.LAYERS)
+    assert whole["reinsurance_cost"] == pytest.approx(
+        premium + capital["mean"][NET] - capital["mean"]["gross"]
+    )
+    assert layers["reinsurance_cost"].sum() == pytest.approx(whole["reinsurance_cost"])
+    assert layers["attachment_probability"].is_monotonic_decreasing
+
+
+def test_the_descriptive_tables_count_what_the_book_holds(closed, book):
+    events, mixes = table(closed, "large_events"), table(closed, "loss_mixes").query("not is_market")
+    yearly = events.query("sector == 'oil' and cause == 'fire'")["occurred_on"].map(lambda day: day.year)
+    yearly = yearly.value_counts().reindex(range(2014, 2026), fill_value=0)
+    cell = mixes.query("sector == 'oil' and cause == 'fire'").iloc[0]
+    pooling = table(closed, "decisions").query("subject == 'pool_market_losses'")
+
+    assert (cell["events_per_year"], cell["count_variance"]) == pytest.approx((yearly.mean(), yearly.var()))
+    assert list(events["reason"].notna()) == list(events["cause"] == "natcat")
+    assert table(closed, "limit_profiles")["programmes"].sum() == len(book["contracts"])
+    assert set(pooling["value_used"]) == {"false"}
+
+
+def test_a_fitted_exposure_curve_agrees_with_the_losses_of_its_band(closed):
+    band = table(closed, "exposure_curves").query("band_to == 1e7").set_index("method")["mean_ground_up"]
+
+    assert list(band[["mbbefd", "exposure_model"]]) == pytest.approx([band["observed"]] * 2, rel=0.2)
+
+
+def test_a_draft_with_one_sectors_shares_halved_moves_that_sector_alone(closed):
+    insurer = closed[0]
+    override = 'line = "marine_cargo"\nsegment = "oil"\nsetting = "share_factor"\nvalue = 0.5\n'
+    insurer.configure(f'{SETTINGS}[[overrides]]\n{override}author = "test"\nreason = "what if"\n')
+    insurer.close(YEAR_END, "annual", "--only", "cargo")
+
+    before, after = (table(closed, "sector_groups", run).set_index("sector_group") for run in (1, 2))
+    assert after.loc["oil", "value_at_risk"] == pytest.approx(before.loc["oil", "value_at_risk"] / 2)
+    assert list(after["mean"].drop("oil")) == list(before["mean"].drop("oil"))
+    changes = insurer.command("compare", 1, 2).out
+    assert "oil" in changes
+    assert "industrial" not in changes
+
+
+def test_claims_are_summed_by_event_at_100_percent_and_next_years_prices(closed):
+    claims = pd.DataFrame(
+        {
+            "claim_id": ["a", "b", "c", "d", "e"],
+            "event_id": pd.array(["fire", "fire", "fire", None, None], dtype="str"),
+            "sector": ["pharma", "luxury", "luxury", "pharma", "pharma"],
+            "incurred": [50.0, 10, 20, 40, 45],
+            "share": [0.5, 0.2, 0.2, 0.4, 0.5],
+            "deductible": [0.0, 0, 5, 0, 0],
+            "insured_value": [500.0, 500, 500, 100, 100],
+            "to_ultimate": [1, 1, 1, 1, 1.5],
+        }
+    )
+    day = pd.Timestamp("2024-01-01")
+    claims = claims.assign(line=sample.LINE, cause="fire", occurred_on=day, origin=day, is_open=False)
+    run = LineRun(varied(closed, exposure_claims=lambda _: claims), sample.LINE)
+
+    events = past_events(run, Prices(run)).rows
+
+    assert list(events["amount"] / 1.02**2) == pytest.approx([255, 100, 100])
+    assert list(events["claim_id"] + events["sector"]) == ["cluxury", "dpharma", "epharma"]
+    assert list(events["is_multi_sector"]) == [True, False, False]
+    assert list(events["is_censored"]) == [False, True, False]
+
+
+def test_premium_is_restated_so_that_inflation_is_not_taken_for_growth(closed):
+    run = LineRun(varied(closed), sample.LINE)
+
+    volume = book_in_force(run, past_events(run, Prices(run)), Prices(run)).volume(["oil"])
+
+    assert volume == pytest.approx(1e6 * 1.01 ** np.append(np.arange(-11, 1), 0), rel=1e-3)
+
+
+@pytest.mark.parametrize("is_given", [True, False])
+def test_with_no_premium_by_sector_each_sector_has_the_lines_volume(closed, is_given):
+    def of_the_line(rows):
+        rows = rows.assign(sector=rows["sector"].where(rows.index < 0), has_contract=False)
+        return rows if is_given else rows.head(0)
+
+    context = varied(
+        closed, exposure_premiums=of_the_line, contract_terms=lambda rows: rows.assign(annual_premium=np.nan)
+    )
+    run = LineRun(context, sample.LINE)
+
+    volume = book_in_force(run, past_events(run, Prices(run)), Prices(run)).volume(["oil"])
+
+    whole = sum(each.premium for each in sample.SECTORS.values())
+    assert volume[-1] == pytest.approx(whole if is_given else 1)
+    assert "premium" in remarks(context, "fallback")
+
+
+def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
+    def without_some_sectors(claims):
+        return claims.assign(sector=claims["sector"].where(claims.index % 5 > 0))
+
+    choices = 'sector_groups = [["luxury", "removals"]]\nevent_law = "weibull"\nevent_tail = "fitted_law"\n'
+    context = varied(
+        closed,
+        choices + 'event_frequency = "as_if"\nlate_count_ratios = [0.4]\npool_market_losses = true\n',
+        exposure_claims=without_some_sectors,
+        exposure_contracts=lambda contracts: contracts[contracts["sector"] != "oil"],
+    )
+
+    groups = (
+        calibrate(LineRun(context, sample.LINE)).summary.set_index("sector_group").dropna(subset="family")
+    )
+
+    before = table(closed, "sector_groups").set_index("sector_group")["events_per_year"]
+    assert groups["events_per_year"].sum() == pytest.approx(before.drop("oil").sum(), rel=0.06)
+    assert "oil" not in groups.index
+    assert "luxury + removals" in groups.index
+    assert set(groups["family"] + groups["tail_source"]) == {"weibullfitted_law"}
+    assert "have no sector" in remarks(context, "fallback")
+
+
+def test_a_second_line_too_thin_to_fit_is_skipped_and_one_not_asked_for_is_named(closed):
+    def with_others(claims):
+        return pd.concat([claims.head(5).assign(line="hull"), claims.head(5).assign(line="aviation")])
+
+    context = varied(closed, "[lines.hull]\nexposure_model = true\n", exposure_claims=with_others)
+
+    assert cargo.run(context) == {}
+    assert "set `event_cutoff`" in remarks(context, "skip")
+    assert [each.line for each in context.decisions if "= true" in (each.reason or "")] == ["aviation"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "frames", "message"),
+    [
+        ('sector_groups = [["luxury", "farma"]]', {}, "'farma'.*pharma"),
+        ("", {"sector_views": lambda rows: rows.assign(index_name="oil_price")}, "oil_prices"),
+        ("", {"fleet_bands": lambda rows: rows.head(0)}, "lossbook load fleets"),
+        ("", {"anchor_points": lambda rows: rows.assign(sector="oils")}, "'oils'.*oil"),
+    ],
+)
+def test_a_name_that_matches_nothing_is_refused_with_the_remedy(closed, settings, frames, message):
+    with pytest.raises(UsageError, match=message):
+        cargo.run(varied(closed, settings, **frames))
+
+
+def test_expert_inputs_are_read_as_they_stood_at_the_valuation_date(insurer):
+    insurer.store("claims", "line,occurred_on,incurred\nhull,2020-01-01,5")
+    anchors = "hull,,1,200,\nhull,2020-01-01,2,200,\nhull,2020-01-01,3,500,2021-01-01\nhull,2021-01-01,4,200,"
+    insurer.store("tail_anchors", f"line,valid_from,amount,return_period,occurred_on\n{anchors}")
+    insurer.store(
+        "market_losses",
+        "line,occurred_on,reported_on,amount\nhull,2020-01-01,,1\nhull,2020-01-01,2021-01-01,2",
+    )
+    insurer.store(
+        "sectors", "line,sector,valid_from,index_name\nhull,a,,x\nhull,a,2020-01-01,y\nhull,a,2021-01-01,z"
+    )
+    fleets = "f,2019-12-31,old,1,10,0.1\nf,2020-12-31,all,1,20,0.1\nf,2021-12-31,all,1,30,0.1"
+    insurer.store("fleets", f"fleet,valued_on,size_band,ships,boxes,loss_rate\n{fleets}")
+    frames, needs = {}, stages._unmet_needs
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            stages,
+            "_unmet_needs",
+            lambda *given, **more: frames.update(given[3].frames) or needs(*given, **more),
+        )
+        insurer.close("2020-12-31", "annual", "--only", "cargo")
+
+    assert list(frames["anchor_points"]["amount"]) == [2]
+    assert list(frames["market_events"]["amount"]) == [1]
+    assert list(frames["sector_views"]["index_name"]) == ["y"]
+    assert list(frames["fleet_bands"]["capacity"]) == [20]
