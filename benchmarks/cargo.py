@@ -25,11 +25,10 @@ def stage_seconds(folder: Path, years: int) -> float:
         load_books(engine, cargo.generate(1, 1))
         times = []
         for _ in range(2):  # the first may have to compile
-            close = Close.open(engine, project, "annual", date(2025, 12, 31))
+            close = Close.open(engine, project, "annual", date(2025, 12, 31), is_draft=True)
             close.check()
             for name in with_prerequisites("cargo"):
                 _, seconds = timed(lambda: close.run_stage(name), repeats=1)  # noqa: B023
-            close.publish()
             times.append(seconds)
     return min(times)
 

@@ -232,22 +232,11 @@ UPDATE lossbook.glossary
 SET meaning = meaning || ' ground_up is at 100% of the risk, before deductible and limit.'
 WHERE column_name = 'basis';
 
--- Names that other subjects use too.
 INSERT INTO lossbook.glossary VALUES
 ('capital', 'The value at risk of a year''s loss, less its mean.'),
 ('spearman', 'Spearman''s rank correlation.'),
-('premium_share', 'The row''s share of the premium of the whole that it is part of.'),
-('reinsurance_cost', 'The cost of reinsurance, net of expected recoveries.'),
-('event_id', 'The identifier of an event.'),
 ('occurred_on', 'The date of the loss.'),
 ('cause', 'The cause of the loss.'),
-('attachment_probability', 'The probability that a cover pays something in a year.'),
-('exhaustion_probability', 'The probability that a cover''s annual capacity is used up; for a programme, that of any cover.'),
-('cover', 'The name of a reinsurance cover.'),
-('reinstatement_premium', 'The mean of a year''s reinstatement premiums.')
-ON CONFLICT DO NOTHING;
-
-INSERT INTO lossbook.glossary VALUES
 ('event_threshold', 'The loss at 100%, at next year''s prices, above which events are fitted.'),
 ('event_cutoff', 'The insurer''s own loss above which a simulated event is kept, at its whole amount.'),
 ('tail_capital', 'The tail value at risk of a year''s loss, less its mean.'),

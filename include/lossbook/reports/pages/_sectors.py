@@ -63,7 +63,7 @@ def group_model(close: Results, line: str, group: str, threshold: float) -> Iter
         Column("is_selected", "Used"),
         "mean",
     ]
-    tests: Columns = [Column("aic", "AIC"), ratio("anderson_darling"), ratio("p_value"), "reason"]
+    tests: Columns = [ratio("aic", "AIC"), ratio("anderson_darling"), ratio("p_value"), "reason"]
     yield Table("Laws tried", fits, [*columns, *tests])
 
 

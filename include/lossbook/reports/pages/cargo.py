@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lossbook.reports.blocks import Column, Columns, Figure, Heading, Note, Table, code, money, percent
+from lossbook.reports.blocks import Column, Columns, Figure, Heading, Note, Table, code, money, percent, ratio
 from lossbook.reports.charts import Axis, Bars, Chart, Line, Mark
 from lossbook.reports.formats import in_words, written
 from lossbook.reports.page import Block, Page, View
@@ -37,7 +37,7 @@ COVERS: Columns = [
 ]
 GROUPS: Columns = [
     Column("sector_group", "Group"),
-    Column("events_per_year", "Events a year"),
+    ratio("events_per_year", "Events a year"),
     code("family", "Law"),
     code("tail_source", "Tail"),
     percent("premium_share"),
@@ -51,7 +51,7 @@ GROUPS: Columns = [
 
 def build(close: Results, view: View) -> Iterator[Block]:
     line = view.line("event_capital")
-    basis = view.select_code("basis", (NET, "net", "gross"))
+    basis = view.select_code("basis", ("gross", NET, "net"))
     groups = close.read("sector_groups", ["-allocated_tail_capital", "sector_group"], line=line)
     group = view.select("group", list(groups.dropna(subset="family")["sector_group"]))
     capital = close.read("event_capital", ["-is_selected", "scenario"], line=line)
@@ -116,7 +116,7 @@ def _year(close: Results, line: str) -> Table:
     amounts = ("mean_event", "largest_event", "gross", "recoveries", "net", "reinstatement_premium", NET)
     columns: Columns = [
         "statistic",
-        Column("count", "Events"),
+        Column("count", "Events", "number"),
         *(money(name) for name in amounts if name in table),
     ]
     return Table(

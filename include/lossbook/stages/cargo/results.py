@@ -97,10 +97,12 @@ def _measures(run: LineRun, scenario: str, years: Years) -> pd.DataFrame:
     )
     run.publish("risk_measures", rows)
     if scenario in (EXPOSURE, HISTORICAL):
-        curve = partial(exceedance_rows, stage=STAGE_NAME, **key)
-        run.publish("exceedance_curves", curve(years.largest, "occurrence", basis="gross"))
-        for basis in (BASES[0], BASES[-1]):
-            run.publish("exceedance_curves", curve(getattr(years, basis), "aggregate", basis=basis))
+        curves = [
+            exceedance_rows(getattr(years, basis), "aggregate", stage=STAGE_NAME, basis=basis, **key)
+            for basis in (BASES[0], BASES[-1])
+        ]
+        curves.append(exceedance_rows(years.largest, "occurrence", stage=STAGE_NAME, basis="gross", **key))
+        run.publish("exceedance_curves", pd.concat(curves))
         _year_figures(run, scenario, years)
     return rows[rows["level"] == LEVEL]
 
