@@ -16,16 +16,20 @@ from tests.support import assert_same_tables, store_triangle
 
 YEAR_END, MONTH_END = "2024-12-31", "2025-03-31"
 
-# The date from which a row is known; None for an input that has no history.
+# The date from which a row is known. Any other input has versions, dated by `valid_from` or `valued_on`.
 KNOWN_FROM = {
     "contracts": "start_date",
     "premiums": "period_start",
     "claims": "reported_on",
     "claim_movements": "booked_on",
-    "claim_snapshots": "valued_on",
     "indices": "date",
-    "control_totals": "valued_on",
+    "yield_curves": "date",
+    "renewal_offers": "decided_on",
+    "market_losses": "reported_on",
+    "treaties": "start_date",
+    "treaty_shares": "start_date",
 }
+SIGNED_THE_DAY_BEFORE = ("treaties", "treaty_shares")
 LATER_EVENTS = {"contracts": "end_date", "claims": "closed_on"}
 LATER_OVERRIDE = """
 [[overrides]]
@@ -39,9 +43,10 @@ valid_from = 2025-04-01
 
 
 def as_it_stood(name, rows, day):
+    known_by = pd.Timestamp(day) + pd.Timedelta(days=name in SIGNED_THE_DAY_BEFORE)
+    for known_from in {KNOWN_FROM.get(name), "valid_from", "valued_on"} & set(rows):
+        rows = rows[~(pd.to_datetime(rows[known_from]) > known_by)]
     rows = rows.copy()
-    if known_from := KNOWN_FROM[name]:
-        rows = rows[~(rows[known_from] > day)]
     if event := LATER_EVENTS.get(name):
         rows.loc[rows[event] > day, event] = pd.NaT
     return rows
