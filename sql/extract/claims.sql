@@ -26,7 +26,8 @@ SELECT
         ELSE c.paid
     END AS paid,
     CASE WHEN b.claim_id IS NULL THEN c.incurred END AS incurred,
-    c.reported_on IS NOT NULL OR b.claim_id IS NOT NULL OR c.closed_on IS NOT NULL AS is_dated
+    c.reported_on IS NOT NULL OR b.claim_id IS NOT NULL OR c.closed_on IS NOT NULL AS is_dated,
+    c.reported_on IS NOT NULL OR b.claim_id IS NOT NULL AS has_report_date
 FROM raw_claims AS c
 LEFT JOIN first_bookings AS b USING (claim_id)
 WHERE coalesce(c.reported_on, b.booked_on, c.occurred_on, '-infinity') <= :valuation_date
@@ -37,17 +38,24 @@ WHERE coalesce(c.reported_on, b.booked_on, c.occurred_on, '-infinity') <= :valua
         AND (EXISTS (SELECT FROM raw_claim_movements) OR EXISTS (SELECT FROM raw_claim_snapshots))
     );
 
+-- From here on `occurred_on` is the date of the insured event. Under claims-made cover that is the report, and
+-- `caused_on` keeps the date of the loss.
 CREATE UNLOGGED TABLE checked_claims AS
 SELECT
     c.claim_id,
     coalesce(c.line, cover.line) AS line,
-    c.contract_id, cover.segment, c.occurred_on, c.reported_on, c.closed_on, c.event_id, c.cause,
+    c.contract_id, cover.segment,
+    CASE WHEN is_claims_made THEN c.reported_on ELSE c.occurred_on END AS occurred_on,
+    CASE WHEN is_claims_made THEN c.occurred_on END AS caused_on,
+    c.reported_on, c.closed_on, c.event_id, c.cause,
     c.sector, c.insured_value, c.share, c.deductible, c.paid, c.incurred, c.is_dated,
     coalesce(greatest(abs(c.paid), abs(c.incurred)), 0) AS gross_amount,
     CASE
         WHEN upper(c.currency) <> :currency THEN 'currency: it is in ' || c.currency
         WHEN c.occurred_on IS NULL THEN 'required_values: occurred_on is empty'
         WHEN c.line IS NULL AND c.contract_id IS NULL THEN 'required_values: line and contract_id are empty'
+        WHEN is_claims_made AND NOT c.has_report_date
+            THEN 'required_values: reported_on is empty, and the cover is claims-made'
         WHEN c.occurred_on < '1900-01-02' THEN 'dates_in_order: occurred_on is too early to be real'
         WHEN c.reported_on < c.occurred_on THEN 'dates_in_order: it was reported or booked before it occurred'
         WHEN c.closed_on < c.occurred_on THEN 'dates_in_order: it was closed before it occurred'
@@ -62,7 +70,10 @@ SELECT
         WHEN c.contract_id IS NOT NULL AND cover.line IS NULL
             AND (c.line IS NULL OR c.line IN (SELECT DISTINCT line FROM covers))
             THEN 'orphans: its contract is unknown or quarantined'
-        WHEN c.occurred_on < cover.start_date THEN 'outside_cover: it occurred before its contract started'
+        WHEN NOT is_claims_made AND c.occurred_on < cover.start_date
+            THEN 'outside_cover: it occurred before its contract started'
+        WHEN c.reported_on < cover.start_date THEN 'outside_cover: it was made before its contract started'
+        -- A claim made after the end for an earlier loss is kept, as extended reporting periods cover it.
         WHEN c.occurred_on > cover.end_date THEN 'outside_cover: it occurred after its contract ended'
     END AS fault
 FROM (
@@ -72,10 +83,16 @@ FROM (
     SELECT
         '#' || row_number() OVER (ORDER BY occurred_on, k),
         line, contract_id, occurred_on, reported_on, closed_on, event_id, cause,
-        sector, insured_value, share, deductible, currency, paid, incurred, is_dated
+        sector, insured_value, share, deductible, currency, paid, incurred, is_dated, has_report_date
     FROM known_claims AS k
     WHERE claim_id IS NULL
 ) AS c
-LEFT JOIN covers AS cover USING (contract_id);
+LEFT JOIN covers AS cover USING (contract_id)
+CROSS JOIN LATERAL (
+    SELECT CASE
+        WHEN coalesce(c.line, cover.line) = ANY (:lines_with_other_cover) THEN NOT :is_claims_made_by_default
+        ELSE :is_claims_made_by_default
+    END AS is_claims_made
+) AS basis;
 
 CREATE VIEW claims AS SELECT * FROM checked_claims WHERE fault IS NULL;

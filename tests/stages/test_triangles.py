@@ -9,6 +9,10 @@ from tests.reserving import cells_of, remarks, store_payments
 SETTINGS = """
 [lines.late]
 history_from = 2022-01-01
+[lines.declared]
+history_from = 2022-06-30
+[lines.cut_off]
+first_origin = 2022-01-01
 [lines.indexed]
 index = "prices"
 [lines.by_payment]
@@ -19,6 +23,7 @@ future_inflation = 0
 inflation = 0.1
 """
 STEADY = {2021: [100, 150, 165], 2022: [110, 165], 2023: [80]}
+MIGRATED = {2020: [0, 0, 165, 165], 2021: [0, 150, 165], 2022: [110, 165], 2023: [80]}
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +37,7 @@ def closed(new_insurer):
             "quiet_origin": {2021: [100, 150, 165], 2023: [80]},
             "quiet_age": {2021: [100, 100, 130]},
             "late": {2021: [0, 500, 560], 2022: [100, 150], 2023: [80]},
+            **dict.fromkeys(["migrated", "declared", "cut_off"], MIGRATED),
             "both": {2022: [5, 9], 2023: [6]},
             **dict.fromkeys(["nominal", "indexed", "by_payment", "rate"], STEADY),
         },
@@ -75,6 +81,10 @@ def test_an_origin_with_no_claims_leaves_the_reserve_right(closed):
     totals = closed["reserve_totals"].query("is_selected").set_index("line")
 
     assert totals.loc["quiet_origin", "reserve"] == pytest.approx(52)
+
+
+def test_a_ledger_that_starts_after_its_claims_is_warned_of_until_a_setting_deals_with_it(closed):
+    assert set(closed["decisions"].query("subject == 'late_ledger'")["line"]) == {"migrated"}
 
 
 def test_a_ledger_outranks_triangles_which_outrank_a_list(closed):

@@ -14,6 +14,8 @@ class TriangleSettings(Section):
     triangle_source: Literal["auto", "ledger", "triangles", "list"] = "auto"
     """What the triangles are built from. `auto` takes a ledger of movements or snapshots, else supplied
     triangles, else the plain list of claims."""
+    cover_basis: Literal["occurrence", "claims_made"] = "occurrence"
+    """What dates a claim, in every stage: its `occurred_on`, or under claims-made cover its `reported_on`."""
     first_origin: date | None = None
     """Origin periods before the one that holds this date are left out of triangles and reserves."""
     history_from: date | None = None

@@ -29,6 +29,9 @@ class Run:
     @property
     def parameters(self) -> dict[str, Any]:
         """What the SQL files may bind."""
+        default_cover = self.settings.defaults.get("cover_basis", "occurrence")
+        named = {*self.settings.lines, *(each.line for each in self.settings.overrides if each.line)}
+        covers = {line: self.settings.for_line(line, self.valuation_date).cover_basis for line in named}
         return {
             "run_id": self.run_id,
             "valuation_date": self.valuation_date,
@@ -36,6 +39,8 @@ class Run:
             "grain_months": self.settings.calendar.periods.months,
             "year_end_month": self.settings.calendar.year_end_month,
             "max_amount": self.settings.quality.max_amount,
+            "is_claims_made_by_default": default_cover == "claims_made",
+            "lines_with_other_cover": sorted(line for line in named if covers[line] != default_cover),
         }
 
 

@@ -11,10 +11,11 @@ WITH counted AS (
         count(*) AS claims
     FROM claims AS c
     LEFT JOIN claim_balances AS b USING (claim_id)
+    CROSS JOIN LATERAL (SELECT coalesce(c.caused_on, c.occurred_on) AS day) AS loss
     CROSS JOIN LATERAL (SELECT greatest(coalesce(c.closed_on, :valuation_date), c.reported_on) AS day) AS ended
     CROSS JOIN LATERAL (
         SELECT
-            (date_part('year', c.occurred_on) * 12 + date_part('month', c.occurred_on))::int AS occurred,
+            (date_part('year', loss.day) * 12 + date_part('month', loss.day))::int AS occurred,
             (date_part('year', c.reported_on) * 12 + date_part('month', c.reported_on))::int AS reported,
             (date_part('year', ended.day) * 12 + date_part('month', ended.day))::int AS ended
     ) AS month

@@ -9,6 +9,8 @@ from lossbook.methods.triangles import Axes, Floats, Integers, accumulate, cut, 
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import LineTriangles, hide_before, name_month_ends
 
+OLDER_CLAIMS = 0.02  # a share of the line's claims that a few late reports do not reach
+
 
 def build(
     context: Context, line: str, axes: Axes, ledger: pd.DataFrame, counts: pd.DataFrame
@@ -24,11 +26,19 @@ def build(
     sources = {basis: ledger for basis in ("paid", "incurred") if ledger[f"knows_{basis}"].any()}
     _warn_of_partly_known_bases(context, line, ledger, list(sources))
     is_list = (ledger["shape"] == "claims").all()
+    if context.line(line).cover_basis == "claims_made":
+        reason = (
+            "The cover is claims-made, so origins are periods of report, and nothing is reserved for claims "
+            "yet to be made, even under an extended reporting period."
+        )
+        context.remark("note", line, "cover_basis", reason)
     undated = _undated_bases(context, line, counts, "incurred" in sources) if is_list else set()
 
     months = np.arange(axes.first_origin, axes.latest_month + 1)
     history_from = context.line(line).history_from
     first_known = max(min(snapshot_months, default=months[0]), month_of(history_from or "0001-01-01"))
+    if (ledger["shape"] == "claim_movements").any():
+        _warn_of_a_late_ledger(context, line, axes, ledger, counts, int(first_known))
     cells, shares, histories = {}, {}, {}
     for basis, changes in (sources | {"count": counts}).items():
         known_from = axes.latest_month if basis in undated else int(first_known)
@@ -92,6 +102,25 @@ def _remark_on_snapshots(
     if len(shown := interpolated[interpolated > first]):
         reason = f"There is no snapshot at {name_month_ends(shown)}, so those diagonals are interpolated."
         context.remark("warning", line, "interpolation", reason)
+
+
+def _warn_of_a_late_ledger(
+    context: Context, line: str, axes: Axes, ledger: pd.DataFrame, counts: pd.DataFrame, first_known: int
+) -> None:
+    """Before a ledger starts its cells are zeros, and the step from those would pass for development."""
+    first_booking = month_of(ledger["booked_on"]).min()
+    occurred, claims = month_of(counts["occurred_on"]), counts["count"].to_numpy()
+    is_kept = occurred >= axes.first_origin
+    older = claims[is_kept & (occurred < first_booking - 12)].sum()
+    empty_diagonals = ((first_known <= axes.diagonals) & (axes.diagonals < first_booking)).sum()
+    # A young line may well pay nothing in its first period.
+    if empty_diagonals > 1 and older > OLDER_CLAIMS * claims[is_kept].sum():
+        reason = (
+            f"The first booking is in the month to {last_day(first_booking)}, but {older:,} claims are over "
+            "a year older. If the ledger starts there, the factors are overstated: set `history_from` if it "
+            "opens with their balances, and otherwise `first_origin`."
+        )
+        context.remark("warning", line, "late_ledger", reason)
 
 
 def _warn_of_partly_known_bases(context: Context, line: str, ledger: pd.DataFrame, bases: list[str]) -> None:
