@@ -1,0 +1,99 @@
+"""The Superset dashboards, without Superset: their queries run as the BI role."""
+
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+import yaml
+from sqlalchemy import create_engine, make_url, text
+
+from tests.support import store_triangle
+
+FOLDER = Path(__file__).resolve().parents[1] / "bi" / "superset"
+FILES = runpy.run_path(str(FOLDER / "bundle.py"))["bundle"]("postgresql://", "assets")
+
+
+def records(folder):
+    return [yaml.safe_load(content) for path, content in FILES.items() if path.startswith(folder)]
+
+
+DATASETS = {dataset["uuid"]: dataset for dataset in records("datasets/")}
+
+
+@pytest.fixture(scope="module")
+def url(new_insurer):
+    insurer = new_insurer()
+    store_triangle(insurer)
+    insurer.close("2023-12-31")
+    insurer.close("2024-12-31")
+    return insurer.command("bi", "--format", "url").out.strip()
+
+
+@pytest.fixture(scope="module")
+def query(url):
+    engine = create_engine(url)
+
+    def run(dataset, columns, metrics, where="true"):
+        expressions = {metric["metric_name"]: metric["expression"] for metric in dataset["metrics"]}
+        selected = ", ".join([*columns, *(expressions[metric] for metric in metrics)])
+        groups = ", ".join(columns) or "()"
+        sql = f"SELECT {selected} FROM ({dataset['sql']}) AS d WHERE {where} GROUP BY {groups}"
+        with engine.connect() as connection:
+            return connection.execute(text(sql)).all()
+
+    yield run
+    engine.dispose()
+
+
+def named(name):
+    return next(dataset for dataset in DATASETS.values() if dataset["table_name"] == f"lossbook_{name}")
+
+
+def test_every_column_and_metric_runs_and_every_chart_finds_its_own(query):
+    used = set()
+    for chart in records("charts/"):
+        params, dataset = chart["params"], DATASETS[chart["dataset_uuid"]]
+        metrics = params["metrics"] if "metrics" in params else [params["metric"]]
+        query(dataset, [column["column_name"] for column in dataset["columns"]], metrics)
+        used |= {(dataset["uuid"], metric) for metric in metrics}
+
+    assert used == {(key, each["metric_name"]) for key in DATASETS for each in DATASETS[key]["metrics"]}
+
+
+def test_reserves_are_those_of_one_close_and_one_method(query):
+    # The chain ladder by hand. Motor is three times fire.
+    first, second, third = (150 + 176 + 170) / 330, (165 + 190) / (150 + 176), 170 / 165
+    fire = 190 * (third - 1) + 170 * (second * third - 1) + 130 * (first * second * third - 1)
+    latest = "close = '2024-12-31'"
+
+    for name, metric in {
+        "reserves": "Reserve",
+        "reserve_changes": "Change",
+        "reserve_cash_flows": "Payments",
+    }.items():
+        assert query(named(name), [], [metric], latest) == [(pytest.approx(4 * fire),)]
+    assert query(named("reserves"), [], ["Reserve"]) == [(None,)]
+    assert query(named("reserve_totals"), [], ["Reserve", "Standard error"], latest) == [(None, None)]
+
+
+def test_each_dashboard_starts_at_its_latest_close():
+    for dashboard in records("dashboards/"):
+        date = dashboard["metadata"]["native_filter_configuration"][0]
+        assert date["targets"][0]["column"] == {"name": "close"}
+        assert date["controlValues"]["defaultToFirstItem"]
+        assert not date["controlValues"]["sortAscending"]
+
+
+def test_the_zip_file_names_the_warehouse_without_its_password(url, tmp_path):
+    command = [sys.executable, "-B", FOLDER / "install.py", "--zip", tmp_path / "dashboards.zip"]
+    subprocess.run(command, input=url, text=True, check=True)
+    with ZipFile(tmp_path / "dashboards.zip") as archive:
+        content = "".join(archive.read(name).decode() for name in archive.namelist())
+    refused = subprocess.run(command, input="", text=True, capture_output=True)
+
+    assert f"127.0.0.1:{make_url(url).port}" in content
+    assert make_url(url).password not in content
+    assert "lossbook bi --format url" in refused.stderr
