@@ -7,10 +7,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 from sqlalchemy import text
 
+from lossbook.sample import books, settings_text
+from lossbook.sample.load import load_books
 from lossbook.warehouse.connection import postgres_engine
 from lossbook.warehouse.embedded import embedded_server
 from lossbook.warehouse.migrations import migrate
-from tests.support import Insurer
+from tests.support import SYNTHETIC_SCALE, Insurer
 
 settings.register_profile(
     "seeded",
@@ -21,6 +23,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give one worker each file, and all the files that share the synthetic insurer's closes."""
+    sharing = {item.path for item in items if "synthetic" in item.fixturenames}
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("synthetic" if item.path in sharing else item.path.stem))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -75,6 +85,18 @@ def new_database(tmp_path_factory):
 
         yield create
         engine.dispose()
+
+
+@pytest.fixture(scope="session")
+def synthetic(tmp_path_factory, new_database):
+    """The synthetic insurer at a small scale, closed at the demo's dates. Tests only read it."""
+    insurer = Insurer(tmp_path_factory.mktemp("synthetic"), new_database())
+    insurer.configure(settings_text())
+    load_books(insurer.engine, books(SYNTHETIC_SCALE))
+    insurer.close("2025-12-31")
+    insurer.close("2026-03-31", "monthly")
+    yield insurer
+    insurer.engine.dispose()
 
 
 def _insurers(tmp_path_factory, new_database):

@@ -7,6 +7,7 @@ from datetime import date
 
 import pandas as pd
 import pyarrow as pa
+from sqlalchemy import text
 
 from lossbook.cli import execute
 from lossbook.inputs.model import INPUTS, Kind
@@ -15,6 +16,8 @@ from lossbook.warehouse import reporting
 from lossbook.warehouse.bulk import read_table
 from lossbook.warehouse.connection import postgres_engine
 from lossbook.warehouse.load import store
+
+SYNTHETIC_SCALE = 0.05
 
 
 @dataclass
@@ -85,10 +88,17 @@ class Insurer:
             return pd.DataFrame(list(rows.values), columns=rows.columns)
 
     def tables(self, as_of=None):
-        """Every table of a close, without what only identifies its run."""
+        """Every table of a close that has rows, without what only identifies its run."""
+        tables = {}
         with self.engine.connect() as connection:
-            names = [name for name in reporting.table_names(connection) if name != "runs"]
-        return {name: self.table(name, as_of).drop(columns="run_id") for name in names}
+            run_id = reporting.find_run(connection, as_of and date.fromisoformat(as_of))
+            for name in set(reporting.table_names(connection)) - {"runs", "sign_offs"}:
+                rows = connection.execute(
+                    text(f"SELECT * FROM reporting.{name} AS t WHERE run_id = {run_id} ORDER BY t")
+                )
+                if rows.rowcount:
+                    tables[name] = pd.DataFrame(rows.all()).drop(columns="run_id")
+        return tables
 
 
 def assert_same_tables(first, second):

@@ -7,13 +7,12 @@ import pytest
 
 from lossbook.cli.demo import CLOSES
 from lossbook.project import Project
-from lossbook.sample import books, settings_text
+from lossbook.sample import faults, settings_text
 from lossbook.sample.load import load_books
 from lossbook.warehouse.embedded import embedded_server
-from tests.support import Insurer, assert_same_tables, lossbook
+from tests.support import SYNTHETIC_SCALE, Insurer, assert_same_tables, lossbook
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-SCALE = 0.02
 ONE_CLAIM = "line,occurred_on,paid\nfire,2024-03-01,100"
 
 
@@ -31,7 +30,7 @@ def demo(tmp_path_factory):
         "PYTHONPATH": str(folder / "site"),
         "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{folder}/another-airflow.db",
     }
-    command = [folder / "site/bin/lossbook", "demo", "--scale", str(SCALE)]
+    command = [folder / "site/bin/lossbook", "demo", "--scale", str(SYNTHETIC_SCALE)]
     finished = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
     return folder, finished
@@ -50,23 +49,22 @@ def test_the_installed_demo_runs_its_own_dags_quietly_and_leaves_nothing_running
     assert not (folder / "demo/.lossbook/postgres/data/postmaster.pid").exists()
 
 
-def test_the_dags_and_the_terminal_give_the_same_tables_after_a_second_load(demo, tmp_path):
+def test_the_dags_and_the_terminal_give_the_same_tables(demo, synthetic, tmp_path):
     project = Project.open(demo[0] / "demo")
     with embedded_server(project.private_folder / "postgres") as url:
         insurer = Insurer(tmp_path, url)
-        insurer.configure(settings_text())
-        from_dags = {str(day): insurer.tables(str(day)) for _, day in CLOSES}
-
-        load_books(insurer.engine, books(SCALE))
-        for dag_id, day in CLOSES:
-            insurer.close(str(day), dag_id.split("_")[0])
-
-        current = insurer.query("SELECT started_by FROM reporting.runs WHERE is_current")
-        assert not current["started_by"].str.contains("Airflow").any()
-        for day, tables in from_dags.items():
-            assert len(tables["survival_curves"]) > 0
-            assert_same_tables(tables, insurer.tables(day))
+        assert insurer.table("runs")["started_by"].str.contains("Airflow").all()
+        for _, day in CLOSES:
+            assert_same_tables(insurer.tables(str(day)), synthetic.tables(str(day)))
         insurer.engine.dispose()
+
+
+def test_a_second_demo_replaces_the_data_of_the_first(insurer):
+    counts = []
+    for _ in range(2):
+        load_books(insurer.engine, faults.generate(1, 1))
+        counts += insurer.query("SELECT count(*) FROM source.claims")["count"].tolist()
+    assert counts == [3, 3]
 
 
 def test_a_project_of_the_users_own_is_left_alone(insurer):

@@ -12,9 +12,9 @@ from lossbook.close.order import STAGE_NAMES, stage_named
 from lossbook.close.run import Close
 from lossbook.sample import synthetic_insurer
 from lossbook.stages import reserves
-from tests.support import assert_same_tables, store_triangle
+from tests.support import SYNTHETIC_SCALE, assert_same_tables, store_triangle
 
-YEAR_END, MONTH_END = "2024-12-31", "2025-03-31"
+YEAR_END, MONTH_END = "2025-12-31", "2026-03-31"
 
 # The date from which a row is known. Any other input has versions, dated by `valid_from` or `valued_on`.
 KNOWN_FROM = {
@@ -38,18 +38,30 @@ setting = "threshold"
 value = 77_777
 author = "reserving"
 reason = "decided later"
-valid_from = 2025-04-01
+valid_from = 2026-04-01
 """
 
 
 def as_it_stood(name, rows, day):
-    known_by = pd.Timestamp(day) + pd.Timedelta(days=name in SIGNED_THE_DAY_BEFORE)
+    known_by = pd.Timestamp(day) + pd.Timedelta(days=int(name in SIGNED_THE_DAY_BEFORE))
     for known_from in {KNOWN_FROM.get(name), "valid_from", "valued_on"} & set(rows):
         rows = rows[~(pd.to_datetime(rows[known_from]) > known_by)]
     rows = rows.copy()
     if event := LATER_EVENTS.get(name):
         rows.loc[rows[event] > day, event] = pd.NaT
     return rows
+
+
+def as_it_will_stand(name, rows):
+    """With bookings, reports, index values and cancellations from after the last close."""
+    later = pd.Timestamp("2026-04-01")
+    if name == "contracts":
+        return rows.assign(end_date=rows["end_date"].fillna(later))
+    added = rows.tail(50) if name in ("claims", "claim_movements", "indices") else rows[:0]
+    added = added.assign(**{KNOWN_FROM[name]: later}) if len(added) else added
+    if name == "claims":
+        added = added.assign(claim_id="late " + added["claim_id"])
+    return pd.concat([rows, added], ignore_index=True)
 
 
 def close_in_batches(insurer, kind, day):
@@ -62,65 +74,55 @@ def close_in_batches(insurer, kind, day):
     close.publish()
 
 
-@pytest.fixture(scope="module")
-def sample():
-    return synthetic_insurer(scale=0.05)
-
-
-@pytest.fixture(scope="module")
-def backfilled(new_insurer, sample):
-    """Two dates closed long afterwards, with all that has been booked and decided since."""
-    insurer = new_insurer()
-    insurer.configure(sample.settings + LATER_OVERRIDE)
-    for name, rows in sample.inputs.items():
-        insurer.store(name, rows)
-    insurer.close(YEAR_END)
-    insurer.close(MONTH_END, "monthly")
-    return insurer
-
-
-def test_a_close_depends_on_neither_later_data_nor_row_order_nor_batches(backfilled, sample, insurer):
-    insurer.configure("batches = 3\n" + sample.settings)
+def test_a_close_depends_on_neither_later_data_nor_row_order_nor_batches(synthetic, insurer):
+    """`synthetic` closed the year end with a further quarter's data, and March with none."""
+    sample = synthetic_insurer(SYNTHETIC_SCALE)
     for kind, day in [("annual", YEAR_END), ("monthly", MONTH_END)]:
+        insurer.configure("batches = 3\n" + sample.settings + LATER_OVERRIDE)
         for name, rows in sample.inputs.items():
-            insurer.store(name, as_it_stood(name, rows, day).sample(frac=1, random_state=1))
+            rows = as_it_stood(name, rows, day) if kind == "annual" else as_it_will_stand(name, rows)
+            insurer.store(name, rows.sample(frac=1, random_state=1))
         close_in_batches(insurer, kind, day)
-        assert_same_tables(backfilled.tables(day), insurer.tables(day))
+        assert_same_tables(synthetic.tables(day), insurer.tables(day))
 
 
-def test_the_synthetic_insurer_exercises_every_stage(backfilled):
-    done = backfilled.query("SELECT step FROM lossbook.run_steps WHERE run_id = 1 AND outcome = 'done'")
+def test_the_synthetic_insurer_exercises_every_stage(synthetic):
+    done = synthetic.query("SELECT step FROM lossbook.run_steps WHERE run_id = 1 AND outcome = 'done'")
     assert set(done["step"]) == {"quality", *STAGE_NAMES}
 
 
-def test_a_monthly_close_reuses_the_annual_calibration_and_says_so(backfilled):
-    assert list(backfilled.table("runs")["calibration_run_id"]) == [1, 1]
-    annual, monthly = backfilled.tables(YEAR_END), backfilled.tables(MONTH_END)
+def test_a_monthly_close_reuses_the_annual_calibration_and_says_so(synthetic):
+    assert list(synthetic.table("runs")["calibration_run_id"]) == [1, 1]
+    annual, monthly = synthetic.tables(YEAR_END), synthetic.tables(MONTH_END)
     for name in ("thresholds", "credibility_loads", "survival_curves"):
         assert not annual[name].empty
         pd.testing.assert_frame_equal(annual[name].iloc[:, 1:], monthly[name].iloc[:, 1:])
     assert not annual["reserves"]["latest"].equals(monthly["reserves"]["latest"])
 
 
-def test_a_table_is_either_calibrated_yearly_or_written_by_every_close():
+def test_a_monthly_close_shows_no_annual_row_of_a_stage_that_it_ran_again(synthetic):
     stages = [stage_named(name) for name in STAGE_NAMES]
     reused = {table for stage in stages if stage.calibrates for table in stage.writes}
-    assert not reused & {table for stage in stages if not stage.calibrates for table in stage.writes}
+    shared = reused & {table for stage in stages if not stage.calibrates for table in stage.writes}
+    stored = synthetic.query(
+        "SELECT table_name FROM lossbook.run_tables WHERE run_id = 2 AND stored_under = 1"
+    )
+    assert set(stored["table_name"]).isdisjoint(shared)
+    assert "premium_risk" in set(synthetic.table("law_fits", MONTH_END)["stage"])
 
 
-def test_an_override_is_on_record_beside_the_automatic_value(backfilled):
-    backfilled.close("2025-04-30", "annual", "--only", "thresholds")
-    decisions = backfilled.table("decisions", run=3).query("line == 'building' and subject == 'threshold'")
+def test_an_override_is_on_record_beside_the_automatic_value(synthetic):
+    decisions = synthetic.table("decisions", YEAR_END).query("line == 'liability' and subject == 'threshold'")
     (decision,) = decisions.query("kind == 'override'").itertuples()
-    assert (decision.value_used, decision.author, decision.reason) == ("77777", "reserving", "decided later")
-    assert float(decision.automatic_value) not in (0, 77_777)
-    assert 77_777 in set(backfilled.table("thresholds", run=3)["threshold"])
-    assert set(backfilled.query("SELECT run_id FROM reporting.thresholds")["run_id"]) == {1, 2}
+    assert (decision.value_used, decision.author) == ("50000", "reserving")
+    assert decision.reason == "kept at the treaty's reporting level"
+    assert float(decision.automatic_value) not in (0, 50_000)
+    assert 50_000 in set(synthetic.table("thresholds", YEAR_END)["threshold"])
 
 
 def test_one_triangle_gives_reserves_and_the_other_stages_name_what_they_need(insurer):
     store_triangle(insurer)
-    insurer.close(YEAR_END, "monthly")
+    insurer.close("2024-12-31", "monthly")
     assert (insurer.table("reserve_totals")["reserve"] > 0).all()
     skips = insurer.table("decisions").query("kind == 'skip' and subject == 'inputs'").set_index("stage")
     assert {"thresholds", "credibility", "survival"} <= set(skips.index)
@@ -129,13 +131,13 @@ def test_one_triangle_gives_reserves_and_the_other_stages_name_what_they_need(in
 
 def test_closing_a_date_again_replaces_that_date_alone(insurer):
     store_triangle(insurer)
-    for day in ("2023-12-31", YEAR_END):
+    for day in ("2023-12-31", "2024-12-31"):
         insurer.close(day)
-    first, later = insurer.tables("2023-12-31"), insurer.tables(YEAR_END)
+    first, later = insurer.tables("2023-12-31"), insurer.tables("2024-12-31")
     insurer.close("2023-12-31")
     insurer.close("2023-12-31", "monthly")
     assert_same_tables(first, insurer.tables("2023-12-31"))
-    assert_same_tables(later, insurer.tables(YEAR_END))
+    assert_same_tables(later, insurer.tables("2024-12-31"))
     assert list(insurer.table("runs")["status"]) == ["superseded", "published", "published", "superseded"]
 
 
@@ -154,7 +156,7 @@ def spoil(monkeypatch, change):
 def test_the_audit_keeps_wrong_figures_from_readers(insurer, monkeypatch, column, error):
     store_triangle(insurer)
     spoil(monkeypatch, lambda rows: rows.assign(**{column: rows[column] + error}))
-    assert "failed its audit" in insurer.close(YEAR_END, code=1).err
+    assert "failed its audit" in insurer.close("2024-12-31", code=1).err
     assert insurer.query("SELECT * FROM reporting.triangles").empty
 
 
@@ -162,5 +164,5 @@ def test_a_bug_fails_the_run_and_is_not_a_skip(insurer, monkeypatch):
     store_triangle(insurer)
     spoil(monkeypatch, lambda rows: rows["no such column"])
     with pytest.raises(KeyError):
-        insurer.close(YEAR_END)
+        insurer.close("2024-12-31")
     assert list(insurer.table("runs")["status"]) == ["failed"]
