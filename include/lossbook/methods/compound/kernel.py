@@ -1,56 +1,42 @@
 """The compiled pass over a block of simulated years."""
 
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-
-from numba import njit
 from numpy.typing import NDArray
 
-from lossbook.methods.treaties import kernel as engine
+from lossbook.methods.compiled import compiled
 from lossbook.methods.treaties.kernel import Floats, cede_year
 
 
-def _compile(engine_digest: int) -> Callable[..., int]:
-    """Numba's cache misses edits to a function called from another file, but it does key on a closure."""
+# Nothing is allocated here, and counting references to each year's slices would cost a third of the time.
+@compiled(nogil=True, _nrt=False)
+def run_years(
+    terms: Floats,
+    floor: float,
+    counts: NDArray,
+    amounts: Floats,
+    traits: Floats,
+    scratch: Floats,
+    gross: Floats,
+    largest: Floats,
+    outcome: Floats,
+) -> None:
+    """Add each year's losses to `gross`, which comes holding its attritional total, and cede them.
 
-    # Nothing is allocated here, and counting references to each year's slices would cost a third of the time.
-    @njit(cache=True, nogil=True, _nrt=False)
-    def run_years(
-        terms: Floats,
-        floor: float,
-        counts: NDArray,
-        amounts: Floats,
-        traits: Floats,
-        scratch: Floats,
-        gross: Floats,
-        largest: Floats,
-        outcome: Floats,
-    ) -> int:
-        """Add each year's losses to `gross`, which comes holding its attritional total, and cede them.
-
-        Only losses above `floor` reach the engine; it must be minus infinity if the losses have traits.
-        """
-        kept, by_loss = scratch[0], scratch[1:]
-        start = 0
-        for year in range(len(counts)):
-            stop = start + counts[year]
-            total = most = 0.0
-            filled = 0
-            for amount in amounts[start:stop]:
-                total += amount
-                most = max(most, amount)
-                # Always writing and sometimes advancing spares a branch that cannot be predicted.
-                kept[filled] = amount
-                filled += amount > floor
-            if len(terms):
-                cede_year(terms, kept[:filled], traits[start:stop], gross[year], by_loss, outcome[year])
-            gross[year] += total
-            largest[year] = most
-            start = stop
-        return engine_digest
-
-    return run_years
-
-
-run_years = _compile(zlib.crc32(Path(engine.__file__).read_bytes()))
+    Only losses above `floor` reach the engine; it must be minus infinity if the losses have traits.
+    """
+    kept, by_loss = scratch[0], scratch[1:]
+    start = 0
+    for year in range(len(counts)):
+        stop = start + counts[year]
+        total = most = 0.0
+        filled = 0
+        for amount in amounts[start:stop]:
+            total += amount
+            most = max(most, amount)
+            # Always writing and sometimes advancing spares a branch that cannot be predicted.
+            kept[filled] = amount
+            filled += amount > floor
+        if len(terms):
+            cede_year(terms, kept[:filled], traits[start:stop], gross[year], by_loss, outcome[year])
+        gross[year] += total
+        largest[year] = most
+        start = stop

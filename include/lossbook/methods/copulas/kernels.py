@@ -1,10 +1,11 @@
 """The two loops that NumPy and SciPy make too slow."""
 
 import numpy as np
-from numba import njit
+
+from lossbook.methods.compiled import compiled
 
 
-@njit(cache=True)
+@compiled()
 def count_at_or_below(sample: np.ndarray, points: np.ndarray) -> np.ndarray:
     """For each point, the number of rows of the sample that exceed it in no coordinate."""
     size, dimension = sample.shape
@@ -25,7 +26,7 @@ def count_at_or_below(sample: np.ndarray, points: np.ndarray) -> np.ndarray:
     return counts
 
 
-@njit(cache=True)
+@compiled()
 def interpolate_symmetric_cdf(scores: np.ndarray, cubics: np.ndarray, step: float) -> np.ndarray:
     """A symmetric law's distribution function, from a table of its upper tail. NaN beyond the table.
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from lossbook.methods.compiled import compiled
 from lossbook.methods.triangles import Floats, Integers
 
 Booleans = NDArray[np.bool_]
@@ -136,7 +136,7 @@ def _develop(pools: Pools, claims: States, random: np.random.Generator, paths: F
     )
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _walk(
     amount: Floats,
     first_age: Integers,

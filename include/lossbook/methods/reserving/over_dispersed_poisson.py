@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from lossbook.methods.chain_ladder import Booleans, has_volume, links_of, to_ultimate, volume_weighted_factors
+from lossbook.methods.compiled import compiled
 from lossbook.methods.errors import NoFit
 from lossbook.methods.triangles import Floats, Integers, latest_amount, latest_column
 
@@ -109,7 +109,7 @@ def bootstrap(
     return Bootstrap(np.concatenate(reserves), sum(negative), sum(no_volume))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _draw_reserves(  # noqa: C901 (one pass over the cells is what makes it fast)
     random: np.random.Generator,
     draws: int,

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
+from lossbook.methods.compiled import compiled
 from lossbook.methods.treaties import kernel
 from lossbook.methods.treaties.kernel import Floats, cede_year
 from lossbook.methods.treaties.terms import BadTerms, Programme
@@ -110,7 +110,7 @@ def _require_adjacent(*labels: NDArray) -> None:
         raise ValueError("the losses of one event, and of one risk in it, must be adjacent; sort them first")
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _cede_years(
     terms: Floats, losses: Floats, counts: NDArray[np.int64], traits: Floats, attritional: Floats
 ) -> tuple[Floats, Floats]:

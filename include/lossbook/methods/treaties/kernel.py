@@ -12,9 +12,9 @@ Numba's cache does not see edits to this file from a caller in another: after on
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from lossbook.methods.compiled import compiled
 from lossbook.methods.treaties.terms import UNITS, Cover, Programme, annual_terms_key
 
 Floats = NDArray[np.float64]
@@ -72,7 +72,7 @@ def _pack_cover(row: Floats, cover: Cover) -> None:
 
 # The helpers neither allocate nor keep an array, so they are compiled without reference counting (`_nrt`),
 # which would otherwise cost more than the arithmetic.
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@compiled(nogil=True, error_model="numpy", _nrt=False)
 def cede_year(
     terms: Floats, losses: Floats, traits: Floats, attritional: float, by_loss: Floats, outcome: Floats
 ) -> None:
@@ -101,7 +101,7 @@ def cede_year(
         first = end
 
 
-@njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+@compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _take(
     terms: Floats,
     cover: int,
@@ -147,7 +147,7 @@ def _take(
     return total, unindexed if has_traits else total
 
 
-@njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+@compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _take_by_unit(
     terms: Floats, cover: int, count: int, traits: Floats, by_loss: Floats
 ) -> tuple[float, float, float]:
@@ -180,7 +180,7 @@ def _take_by_unit(
     return total, unindexed, largest
 
 
-@njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+@compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _erode(
     terms: Floats,
     first: int,
@@ -207,7 +207,7 @@ def _erode(
             paid = due
 
 
-@njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+@compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _settle(
     terms: Floats, cover: int, count: int, traits: Floats, scale: float, by_loss: Floats, outcome: Floats
 ) -> None:
@@ -232,7 +232,7 @@ def _settle(
     outcome[cover, REINSTATEMENT_PREMIUM] = share * premium * reinstated
 
 
-@njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+@compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _reinstated(terms: Floats, cover: int, recovered: float) -> float:
     """The reinstatement premium for these recoveries, as a multiple of the premium."""
     limit = terms[cover, _LIMIT]

@@ -10,8 +10,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numba import njit
 from scipy import special
+
+from lossbook.methods.compiled import compiled
 
 VARIANCE_CAP = 0.999  # of the largest variance that a ratio with its mean can have
 LEAST_VARIATION = 1e-4  # a loss with a smaller coefficient of variation is taken as certain
@@ -115,7 +116,7 @@ def _logit_quantiles(alpha: np.ndarray, beta: np.ndarray, logits: np.ndarray) ->
     return result
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _cubic_weights(place: float) -> tuple[int, tuple[float, float, float, float]]:
     """The first of the four nodes around a place, and Lagrange's weight of each."""
     cell = int(place)
@@ -124,7 +125,7 @@ def _cubic_weights(place: float) -> tuple[int, tuple[float, float, float, float]
     return cell - 1, (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@compiled(nogil=True, error_model="numpy", fastmath={"contract"})
 def _interpolate(
     rows: np.ndarray, probabilities: np.ndarray, terms: np.ndarray, table: np.ndarray
 ) -> np.ndarray:
