@@ -16,20 +16,12 @@ supplied AS (
 from_claims AS (
     SELECT line, figure.basis, origin, figure.amount
     FROM (
-        SELECT line, origin, sum(paid) AS paid, sum(amount) AS incurred FROM claim_balances GROUP BY line, origin
+        SELECT line, origin, sum(paid) AS paid, sum(amount) AS incurred, count(*) AS claims
+        FROM claim_positions
+        GROUP BY line, origin
     ) AS sums
-    CROSS JOIN LATERAL (VALUES ('paid', paid), ('incurred', incurred)) AS figure (basis, amount)
-    UNION ALL
-    SELECT line, 'count', period.origin, sum(claims)
-    FROM (SELECT line, occurred_on, count(*) AS claims FROM claims GROUP BY line, occurred_on) AS days
-    CROSS JOIN LATERAL (
-        SELECT (
-            date_trunc('month', occurred_on::timestamp) - make_interval(
-                months => mod(extract(month FROM occurred_on)::int + 11 - :year_end_month, :grain_months)
-            )
-        )::date AS origin
-    ) AS period
-    GROUP BY line, period.origin
+    CROSS JOIN LATERAL (VALUES ('paid', paid), ('incurred', incurred), ('count', claims)) AS figure (basis, amount)
+    WHERE figure.amount IS NOT NULL
 ),
 
 expected AS (

@@ -1,7 +1,7 @@
 -- Each booking takes its claim's line and dates here, so that the ledger is joined once.
 CREATE UNLOGGED TABLE checked_claim_movements AS
 SELECT
-    m.movement_id, m.claim_id, c.line, c.occurred_on, c.reported_on, m.booked_on,
+    m.movement_id, m.claim_id COLLATE "C", c.line, c.occurred_on, c.reported_on, m.booked_on,
     m.paid, m.recovered, m.reserve_change,
     coalesce(greatest(abs(m.paid), abs(m.recovered), abs(m.reserve_change)), 0) AS gross_amount,
     CASE
@@ -13,7 +13,9 @@ SELECT
         WHEN m.booked_on < c.occurred_on THEN 'dates_in_order: it was booked before its claim occurred'
         WHEN greatest(abs(m.paid), abs(m.recovered), abs(m.reserve_change)) >= :max_amount
             THEN 'amounts_in_range: an amount is beyond quality.max_amount'
-    END AS fault
+    END AS fault,
+    coalesce(m.paid, 0) - coalesce(m.recovered, 0) AS net_paid,
+    coalesce(m.paid, 0) - coalesce(m.recovered, 0) + coalesce(m.reserve_change, 0) AS net_incurred
 FROM raw_claim_movements AS m
 LEFT JOIN checked_claims AS c USING (claim_id)
 WHERE m.booked_on IS NULL OR m.booked_on <= :valuation_date;

@@ -1,7 +1,7 @@
 -- Amounts are cumulative. `incurred` is net of recoveries, and is used where there is no `case_reserve`.
 CREATE UNLOGGED TABLE checked_claim_snapshots AS
 SELECT
-    s.claim_id, c.line, c.occurred_on, c.reported_on, s.valued_on,
+    s.claim_id COLLATE "C", c.line, c.occurred_on, c.reported_on, s.valued_on,
     s.paid, s.recovered, s.case_reserve, s.incurred, s.status,
     coalesce(greatest(abs(s.paid), abs(s.case_reserve), abs(s.incurred)), 0) AS gross_amount,
     CASE

@@ -15,7 +15,8 @@ ANALYZE first_bookings;
 
 CREATE VIEW known_claims AS
 SELECT
-    c.claim_id, c.line, c.contract_id, c.occurred_on,
+    -- Sorted by its bytes, which is several times quicker than by the rules of a language.
+    c.claim_id COLLATE "C", c.line, c.contract_id, c.occurred_on,
     coalesce(c.reported_on, b.booked_on, c.occurred_on) AS reported_on,
     CASE WHEN c.closed_on <= :valuation_date THEN c.closed_on END AS closed_on,
     c.event_id, c.cause, c.sector, c.insured_value, c.share, c.deductible, c.currency,
@@ -37,6 +38,17 @@ WHERE coalesce(c.reported_on, b.booked_on, c.occurred_on, '-infinity') <= :valua
         AND c.occurred_on IS NOT NULL
         AND (EXISTS (SELECT FROM raw_claim_movements) OR EXISTS (SELECT FROM raw_claim_snapshots))
     );
+
+-- Claims with no id are numbered by content, so that the order of the file does not matter. Equal rows are
+-- separate claims.
+CREATE UNLOGGED TABLE numbered_claims AS
+SELECT
+    ('#' || row_number() OVER (ORDER BY occurred_on, k)) COLLATE "C" AS claim_id,
+    line, contract_id, occurred_on, reported_on, closed_on, event_id, cause,
+    sector, insured_value, share, deductible, currency, paid, incurred, is_dated, has_report_date
+FROM known_claims AS k
+WHERE claim_id IS NULL;
+ANALYZE numbered_claims;
 
 -- From here on `occurred_on` is the date of the insured event. Under claims-made cover that is the report, and
 -- `caused_on` keeps the date of the loss.
@@ -79,13 +91,7 @@ SELECT
 FROM (
     SELECT * FROM known_claims WHERE claim_id IS NOT NULL
     UNION ALL
-    -- Numbered by content, so that the order of the file does not matter. Equal rows are separate claims.
-    SELECT
-        '#' || row_number() OVER (ORDER BY occurred_on, k),
-        line, contract_id, occurred_on, reported_on, closed_on, event_id, cause,
-        sector, insured_value, share, deductible, currency, paid, incurred, is_dated, has_report_date
-    FROM known_claims AS k
-    WHERE claim_id IS NULL
+    TABLE numbered_claims
 ) AS c
 LEFT JOIN covers AS cover USING (contract_id)
 CROSS JOIN LATERAL (

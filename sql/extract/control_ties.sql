@@ -4,7 +4,7 @@ WITH from_ledger AS (
         line,
         CASE WHEN bool_or(knows_paid) THEN sum(paid) END AS paid,
         CASE WHEN bool_or(knows_incurred) THEN sum(incurred - paid) END AS case_reserve
-    FROM ledger
+    FROM ledger_cells
     GROUP BY line
 ),
 diagonal AS (

@@ -1,9 +1,9 @@
 -- Bookings in the valuation month, and in the median month of the twelve before it.
 WITH counted AS (
-    SELECT date_trunc('month', booked_on::timestamp) AS month, count(*) AS bookings
-    FROM claim_movements
-    WHERE booked_on >= :valuation_date + 1 - interval '13 months'
-    GROUP BY 1
+    SELECT booked_on AS month, sum(bookings)::bigint AS bookings
+    FROM ledger_cells
+    WHERE shape = 'claim_movements'
+    GROUP BY booked_on
 )
 SELECT
     max(coalesce(bookings, 0)) FILTER (WHERE back = 1),

@@ -34,7 +34,9 @@ def test_open_claims_develop_and_their_as_if_costs_add_up_to_the_triangle(insure
 
     with insurer.engine.begin() as connection:
         extract.use_staging(connection, close.run)
-        costs = results.read_frame(connection, close.run, "claim_costs")
+        costs = results.read_frame(connection, close.run, "claim_costs").sort_values(
+            ["occurred_on", "claim_id"]
+        )
         totals = results.read_result(connection, close.run.run_id, "claim_ultimate_totals")
         cells = results.read_result(connection, close.run.run_id, "triangles")
 

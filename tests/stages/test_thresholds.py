@@ -37,7 +37,7 @@ class Close:
             "thresholds",
             date(year, 12, 31),
             Settings(defaults=settings, overrides=overrides),
-            {"claim_costs": pd.concat(claims), "cost_levels": levels},
+            {"claim_amounts": pd.concat(claims), "cost_levels": levels},
             {"thresholds": previous.tables["thresholds"].assign(valuation_date=pd.Timestamp("2023-12-31"))}
             if previous
             else {},

@@ -28,6 +28,9 @@ def extract_and_check(connection: Connection, run: Run, project: Project) -> lis
         if any(each.check_name == "unique_key" and each.rows_failed for each in found):
             break  # joining later inputs on a broken key would multiply their rows
     else:
+        if "claim_movements" in tallies:
+            rows = sum(each.rows for each in tallies["claim_movements"])
+            found.append(measures.recent_volume(connection, run, rows))
         if "control_totals" in tallies:
             found.append(measures.control_totals(connection, run))
     if not any(tally for name, tally in tallies.items() if not INPUTS[name].is_reference):

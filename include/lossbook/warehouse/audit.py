@@ -10,8 +10,9 @@ def audit(connection: Connection, run: Run, left_out: set[str]) -> list[str]:
     """What is wrong with the results. Ties that read a table which the run `left_out` are not made."""
     problems = _numbers_that_are_not_finite(connection, run)
     for path in sorted((SQL / "audit").glob("*.sql")):
-        if not results_read_by(path) & left_out:
-            problems += connection.scalars(text(path.read_text(encoding="utf-8")), run.parameters)
+        query = path.read_text(encoding="utf-8")
+        if not results_read_by(query) & left_out:
+            problems += connection.scalars(text(query), run.parameters)
     return problems
 
 

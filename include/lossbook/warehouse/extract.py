@@ -11,6 +11,15 @@ from lossbook.warehouse.runs import Run
 from lossbook.warehouse.sources import copy_sources
 from lossbook.warehouse.sql import SQL, run_file
 
+_TUNING = """
+    SET LOCAL work_mem = '128MB';
+    SET LOCAL jit = off;
+    -- By default a row from a worker is priced so high that a join of the whole ledger is left to one core.
+    SET LOCAL parallel_tuple_cost = 0.005;
+    -- A sample of 9,000 rows plans as well as one of 30,000.
+    SET LOCAL default_statistics_target = 30;
+"""
+
 
 def begin_snapshot(connection: Connection) -> None:
     """Make the rest of this transaction see every loaded input as of one instant. Call it first."""
@@ -35,14 +44,13 @@ def stage_inputs(connection: Connection, run: Run, project: Project) -> Iterator
         run_file(connection, SQL / "extract" / f"{input.name}.sql", run.parameters)
         connection.execute(text(f"ANALYZE checked_{input.name}"))
         yield input
-    run_file(connection, SQL / "extract" / "ledger.sql", run.parameters)
+    for name in ("ledger", "claim_balances"):
+        run_file(connection, SQL / "extract" / f"{name}.sql", run.parameters)
 
 
 def use_staging(connection: Connection, run: Run) -> None:
     """Make bare table names mean this run's extract until the transaction ends."""
-    connection.execute(
-        text(f"SET LOCAL search_path = {run.staging}; SET LOCAL work_mem = '128MB'; SET LOCAL jit = off")
-    )
+    connection.execute(text(f"SET LOCAL search_path = {run.staging}; {_TUNING}"))
     # PostgreSQL empties unlogged tables after a crash, and an empty ledger would pass for a real one.
     if not connection.scalar(text("SELECT intact FROM intact")):
         raise LossbookError(

@@ -7,10 +7,13 @@ from sqlalchemy import Connection, text
 
 from lossbook.inputs.gate import Measure
 from lossbook.inputs.model import Input
+from lossbook.warehouse.bulk import type_ids
 from lossbook.warehouse.runs import Run
-from lossbook.warehouse.sql import SQL
+from lossbook.warehouse.sql import SQL, quote
 
 MAX_ROWS_KEPT_WHEN_STOPPED = 10_000
+# Staged beside the fields of an input, and worked out from them.
+WORKING_COLUMNS = ("fault", "gross_amount", "net_paid", "net_incurred")
 MIN_USUAL_BOOKINGS = 50  # a month; with fewer, a quiet month means nothing
 
 
@@ -26,10 +29,12 @@ class Tally:
 
 
 def tally(connection: Connection, input: Input) -> list[Tally]:
+    staged = type_ids(connection, f"TABLE checked_{input.name}")
+    fields = ", ".join(quote(name) for name, _ in staged if name not in WORKING_COLUMNS)
     rows = connection.execute(
         text(f"""
-            SELECT fault, count(*), sum(gross_amount)::float, sum(hash_record_extended(staged, 0))
-            FROM checked_{input.name} AS staged
+            SELECT fault, count(*), sum(gross_amount)::float, sum(hash_record_extended(ROW({fields}), 0))
+            FROM checked_{input.name}
             GROUP BY fault ORDER BY count(*) DESC, fault
         """)
     )
@@ -74,8 +79,6 @@ def measure(
         measures.append(_volume_drop(input, rows, previous_rows))
     if input.name not in run.settings.sources:
         measures.append(_loaded_rows(connection, input, rows))
-    if input.name == "claim_movements":
-        measures.append(_recent_volume(connection, run, rows))
     return measures
 
 
@@ -143,7 +146,7 @@ def _loaded_rows(connection: Connection, input: Input, rows: int) -> Measure:
     return Measure(input.name, "loaded_rows", abs(loaded - stored), detail, rows, abs(loaded - stored))
 
 
-def _recent_volume(connection: Connection, run: Run, rows: int) -> Measure:
+def recent_volume(connection: Connection, run: Run, rows: int) -> Measure:
     """A feed that has stopped loses no row, so it shows only in the latest month."""
     query = text((SQL / "extract" / "recent_volume.sql").read_text())
     latest, usual = connection.execute(query, run.parameters).one()
@@ -179,7 +182,7 @@ def quarantine(connection: Connection, run: Run, input: Input, is_stopped: bool)
             SELECT
                 :run_id, :name, split_part(fault, ': ', 1), to_jsonb(staged) ->> 'line',
                 substr(fault, strpos(fault, ': ') + 2), gross_amount,
-                jsonb_strip_nulls(to_jsonb(staged) - 'fault' - 'gross_amount' - 'is_dated')
+                jsonb_strip_nulls(to_jsonb(staged) - CAST(:working AS text[]) - 'is_dated')
             FROM checked_{input.name} AS staged
             WHERE fault IS NOT NULL
             LIMIT :most
@@ -187,6 +190,7 @@ def quarantine(connection: Connection, run: Run, input: Input, is_stopped: bool)
         {
             "run_id": run.run_id,
             "name": input.name,
+            "working": list(WORKING_COLUMNS),
             "most": MAX_ROWS_KEPT_WHEN_STOPPED if is_stopped else None,
         },
     )
@@ -194,6 +198,6 @@ def quarantine(connection: Connection, run: Run, input: Input, is_stopped: bool)
 
 def known_lines(connection: Connection) -> set[str]:
     lines = " UNION ".join(
-        f"SELECT DISTINCT line FROM {name}" for name in ("covers", "premiums", "claims", "triangles")
+        f"SELECT DISTINCT line FROM {name}" for name in ("covers", "premiums", "count_cells", "triangles")
     )
     return set(connection.scalars(text(lines)))

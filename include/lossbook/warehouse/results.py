@@ -1,5 +1,6 @@
 """Frames out to the stages, and their tables back in."""
 
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -11,14 +12,22 @@ from lossbook.warehouse.bulk import copy_in, read_table, schema_of
 from lossbook.warehouse.runs import Run
 from lossbook.warehouse.sql import SQL, bind, quote, results_read_by
 
+# A frame may read another as a table, `frames.NAME`.
+_NESTED_FRAME = re.compile(r"(?<=FROM |JOIN )frames\.(\w+)")
+
 
 def _frame_file(name: str) -> Path:
     return SQL / "extract" / "frames" / f"{name}.sql"
 
 
+def _frame_text(name: str) -> str:
+    query = _frame_file(name).read_text(encoding="utf-8").rstrip().removesuffix(";")
+    return _NESTED_FRAME.sub(lambda nested: f"(\n{_frame_text(nested[1])}\n)", query)
+
+
 def tables_behind(frame: str) -> set[str]:
     """The result tables that a frame is made from."""
-    return results_read_by(_frame_file(frame)) if _frame_file(frame).exists() else {frame}
+    return results_read_by(_frame_text(frame)) if _frame_file(frame).exists() else {frame}
 
 
 def read_frame(
@@ -43,8 +52,7 @@ def read_result(
 def _frame_query(connection: Connection, run: Run, name: str) -> str:
     if not _frame_file(name).exists():
         return _result_query(connection, run.run_id, name)
-    query = _frame_file(name).read_text(encoding="utf-8").rstrip().removesuffix(";")
-    return bind(connection, query, run.parameters)
+    return bind(connection, _frame_text(name), run.parameters)
 
 
 def _result_query(connection: Connection, run_id: int | None, table: str) -> str:

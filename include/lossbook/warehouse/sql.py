@@ -34,6 +34,6 @@ def quote(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def results_read_by(path: Path) -> set[str]:
+def results_read_by(query: str) -> set[str]:
     """The result tables that a query reads."""
-    return set(re.findall(r"\bhistory\.(\w+)", path.read_text(encoding="utf-8")))
+    return set(re.findall(r"\bhistory\.(\w+)", query))

@@ -1,5 +1,6 @@
 -- One row per claim with an amount: its nominal cost, that cost at the level of the valuation date's period,
 -- and its ultimate at that level. A line with no cost level stays nominal; one with no reserve is not developed.
+-- Other frames read it as `frames.claim_costs`, and order what they take.
 WITH levels AS (
     SELECT
         line, origin, as_if_factor,
@@ -60,8 +61,7 @@ prospective AS (
 )
 
 SELECT
-    c.line, c.segment, c.contract_id, c.occurred_on, c.origin, c.is_open,
-    c.amount::float8 AS incurred,
+    c.line, c.claim_id, c.segment, c.occurred_on, c.origin,
     cost.as_if,
     cost.as_if * CASE WHEN c.is_open THEN coalesce(t.as_if_to_ultimate, 1) ELSE 1 END AS ultimate
 FROM claim_balances AS c
@@ -71,4 +71,3 @@ LEFT JOIN history.claim_ultimate_totals AS t ON (t.run_id, t.line, t.origin) = (
 CROSS JOIN LATERAL (
     SELECT coalesce(prospective.as_if::float8, c.amount::float8 * coalesce(levels.as_if_factor, 1)) AS as_if
 ) AS cost
-ORDER BY c.line, c.occurred_on, c.claim_id

@@ -3,14 +3,13 @@
 WITH counted AS (
     SELECT
         c.line,
-        CASE WHEN b.amount >= 1e5 THEN 1e5 WHEN b.amount >= 1e4 THEN 1e4 WHEN b.amount >= 1e3 THEN 1e3 ELSE 0 END
+        CASE WHEN c.amount >= 1e5 THEN 1e5 WHEN c.amount >= 1e4 THEN 1e4 WHEN c.amount >= 1e3 THEN 1e3 ELSE 0 END
             AS size_from,
         month.reported - month.occurred AS to_report,
         month.ended - month.reported AS to_end,
         c.closed_on IS NOT NULL AS is_closed,
         count(*) AS claims
-    FROM claims AS c
-    LEFT JOIN claim_balances AS b USING (claim_id)
+    FROM claim_positions AS c
     CROSS JOIN LATERAL (SELECT coalesce(c.caused_on, c.occurred_on) AS day) AS loss
     CROSS JOIN LATERAL (SELECT greatest(coalesce(c.closed_on, :valuation_date), c.reported_on) AS day) AS ended
     CROSS JOIN LATERAL (

@@ -1,12 +1,11 @@
 -- The claims of the lines that have premiums by contract, restated by their origin's cost level.
 -- `count_to_ultimate` is what one claim stands for once the late reports of its origin are in.
 SELECT
-    c.line, c.contract_id, c.occurred_on, claims.cause,
+    c.line, c.contract_id, c.occurred_on, c.cause,
     c.amount::float8 AS incurred,
     c.amount::float8 * coalesce(level.as_if_factor, 1) AS as_if,
     coalesce(counts.ultimate / nullif(counts.latest, 0), 1) AS count_to_ultimate
 FROM claim_balances AS c
-JOIN claims USING (claim_id)
 LEFT JOIN history.cost_levels AS level ON (level.run_id, level.line, level.origin) = (:run_id, c.line, c.origin)
 LEFT JOIN history.reserves AS counts
     ON (counts.run_id, counts.line, counts.origin, counts.basis, counts.method)

@@ -15,7 +15,7 @@ limits AS (
 ),
 restated AS (
     SELECT
-        c.line, claims.cause, booked_years_back,
+        c.line, c.cause, booked_years_back,
         lossbook.years_back(c.occurred_on, :valuation_date) AS years_back,
         (balance - change) * coalesce(level.as_if_factor::numeric, 1) AS opening,
         balance * coalesce(level.as_if_factor::numeric, 1) AS closing,
@@ -23,11 +23,11 @@ restated AS (
         large.threshold
     FROM running
     JOIN claim_balances AS c USING (claim_id)
-    JOIN claims USING (claim_id)
     LEFT JOIN history.cost_levels AS level ON (level.run_id, level.line, level.origin) = (:run_id, c.line, c.origin)
     LEFT JOIN limits AS own ON (own.line, own.segment, own.purpose) = (c.line, c.segment, 'credibility_cap')
     LEFT JOIN limits AS shared ON (shared.line, shared.purpose) = (c.line, 'credibility_cap') AND shared.segment IS NULL
     LEFT JOIN limits AS large ON (large.line, large.purpose) = (c.line, 'large_loss') AND large.segment IS NULL
+    WHERE c.line IN (SELECT DISTINCT line FROM premiums WHERE contract_id IS NOT NULL)
 )
 SELECT
     line, cause, layer, years_back, booked_years_back,

@@ -11,26 +11,16 @@ WITH layers AS (
     GROUP BY line
 ),
 
--- The sum of a claim's increases is never below its peak, and needs no sorting of the ledger.
-peaks AS (
-    SELECT claim_id, sum(greatest(incurred, 0)) AS peak
-    FROM ledger
-    WHERE line IN (SELECT line FROM layers)
-    GROUP BY claim_id
-),
-
 candidates AS (
     SELECT
-        b.line, b.claim_id, b.origin, b.occurred_on, b.contract_id, b.is_open, c.closed_on,
-        CASE WHEN layers.adds_up THEN c.event_id END AS event_id,
-        peaks.peak,
+        b.line, b.claim_id, b.origin, b.occurred_on, b.contract_id, b.is_open, b.closed_on,
+        CASE WHEN layers.adds_up THEN b.event_id END AS event_id,
+        b.peak,
         b.contract_id = ANY (layers.contracts) AS is_facultative,
         0.75 * least(t.threshold / coalesce(levels.as_if_factor, 1), 0.5 * layers.retention / greatest(levels.as_if_factor, 1))
             AS floor
     FROM claim_balances AS b
     JOIN layers USING (line)
-    JOIN peaks USING (claim_id)
-    JOIN claims AS c USING (claim_id)
     LEFT JOIN history.cost_levels AS levels ON (levels.run_id, levels.line, levels.origin) = (:run_id, b.line, b.origin)
     LEFT JOIN history.thresholds AS t ON (t.run_id, t.line, t.purpose) = (:run_id, b.line, 'large_loss')
 ),

@@ -39,7 +39,7 @@ def close(costs, scores=(), premium=1000.0, defaults=NORMAL, lines=None, **secti
             as_if_factor=1.0,
             exposure=np.nan,
         ),
-        "claim_costs": pd.concat(origins).iloc[:0],
+        "large_claim_costs": pd.concat(origins).iloc[:0],
         "treaty_terms": pd.concat(origins).iloc[:0].assign(fault=None, last_day=pd.NaT),
         "scored_drivers": pd.DataFrame(scores, columns=["driver", "line", "score"]),
     }

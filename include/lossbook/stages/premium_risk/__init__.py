@@ -67,7 +67,7 @@ STAGE = Stage(
     reads=(
         "origin_premiums",
         "thresholds",
-        "claim_costs",
+        "large_claim_costs",
         "large_claim_cells",
         "triangles",
         "scored_drivers",

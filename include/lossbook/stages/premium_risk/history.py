@@ -180,13 +180,12 @@ def _price_uplift(context: Context, origins: pd.DataFrame) -> float:
 def _large_claims(
     context: Context, line: str, origins: pd.DataFrame, used: pd.Index, programme: Programme
 ) -> tuple[float | None, pd.DataFrame]:
-    claims, thresholds = context.frames["claim_costs"], context.frames["thresholds"]
+    claims, thresholds = context.frames["large_claim_costs"], context.frames["thresholds"]
     found = thresholds[(thresholds["line"] == line) & (thresholds["purpose"] == "large_loss")]
     large, count, is_worthwhile = claims.iloc[:0], 0, False
     if len(found):
         tail = found.iloc[0]
-        large = claims[claims["ultimate"] > tail["threshold"]]
-        large = large[large["line"] == line]
+        large = claims[claims["line"] == line]
         count = _year_of(context, large["origin"]).isin(used).sum()
         has_layer = any(cover.form == "excess_of_loss" for cover in programme.covers)
         is_worthwhile = found["is_heavy_tailed"].eq(True).any() or tail["chosen_by"] == "user" or has_layer

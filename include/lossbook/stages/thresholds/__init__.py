@@ -15,7 +15,7 @@ from lossbook.stages.thresholds.sample import Sample
 
 def run(context: Context) -> Tables:
     parts: dict[str, list[pd.DataFrame]] = {}
-    for line, claims in context.frames["claim_costs"].groupby("line"):
+    for line, claims in context.frames["claim_amounts"].groupby("line"):
         for sample, choice in _choices(context, line, claims):
             for table, rows in _tables(context, sample, choice).items():
                 parts.setdefault(table, []).append(rows.assign(**sample.key))
@@ -79,7 +79,7 @@ def _tables(context: Context, sample: Sample, choice: Choice | None) -> Tables:
 STAGE = Stage(
     run=run,
     settings=ThresholdSettings,
-    needs={"claims with their amounts": ("claim_costs",)},
+    needs={"claims with their amounts": ("claim_amounts",)},
     reads=("cost_levels",),
     writes=("thresholds", "threshold_proposals", "tail_curves", "tail_statistics", "tail_quantiles"),
     previous=("thresholds",),
