@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from lossbook.errors import UsageError
 from lossbook.inputs.files.cells import Ambiguous, BadValue, first_true, is_text, plain, unaccented
 from lossbook.inputs.files.columns import Converter, convert
+from lossbook.inputs.files.eiopa import finding_countries, one_curve
 from lossbook.inputs.files.foot import Foot, agrees
 from lossbook.inputs.files.formats import naming, open_grid
 from lossbook.inputs.files.headers import Headers, ages_across
@@ -39,7 +40,10 @@ class Reader:
         self.headers = headers = Headers(wanted, options)
         self.constants = {field: self._constant(field, text) for field, text in options.constants.items()}
         with naming(path):
-            self.grid = open_grid(path, options, headers.find)
+            if wanted.name == "yield_curves":
+                self.grid = one_curve(open_grid(path, options, finding_countries(headers.find)), options)
+            else:
+                self.grid = open_grid(path, options, headers.find)
             self.columns = headers.match(self.grid.header)
             self.ages = self._ages()
             across = {"dev", str(options.triangle.values)} if self.ages else set()

@@ -61,3 +61,29 @@ def line_correlations(
     matrix = np.array([[between(a, b) for b in lines_of_business] for a in lines_of_business], dtype=float)
     np.fill_diagonal(matrix, 1)
     return matrix
+
+
+# Annex I. A line of accepted proportional reinsurance is reported with its direct line.
+LINE_NAMES = {
+    1: "medical_expense",
+    2: "income_protection",
+    3: "workers_compensation",
+    4: "motor_liability",
+    5: "other_motor",
+    6: "marine_aviation_transport",
+    7: "fire",
+    8: "general_liability",
+    9: "credit_suretyship",
+    10: "legal_expenses",
+    11: "assistance",
+    12: "miscellaneous",
+    25: "non_proportional_health",
+    26: "non_proportional_casualty",
+    27: "non_proportional_marine",
+    28: "non_proportional_property",
+}
+SEGMENT_NAMES = {SEGMENT_OF_LINE[line]: name for line, name in LINE_NAMES.items() if line in SEGMENT_OF_LINE}
+
+
+def reported_line(line_of_business: int) -> int:
+    return line_of_business - 12 if 13 <= line_of_business <= 24 else line_of_business
