@@ -87,7 +87,7 @@ INSERT INTO lossbook.glossary VALUES
 ('purpose', 'What a threshold is for: large_loss, on as-if ultimates, or credibility_cap, on as-if incurred costs.'),
 ('threshold', 'A claim amount at the cost level of the valuation period.'),
 ('chosen_by', 'Where a threshold comes from: selector, previous (kept and indexed), user, line (a thin segment takes its line''s), quantile (a thin line) or large_loss (a cap lowered to that threshold).'),
-('exceedances', 'The number of claims strictly above the row''s threshold or amount.'),
+('exceedances', 'The number of claims, or of events, strictly above the threshold or amount that applies to the row.'),
 ('exceedance_share', 'The share of the claims with a positive cost that are above the threshold.'),
 ('excess_share', 'The share of cost that is in excess of the threshold.'),
 ('ground_up_share', 'The share of cost that comes from claims above the threshold, counted whole.'),

@@ -172,6 +172,8 @@ SET meaning = meaning || ' In a table of capital, that of the gross capital.'
 WHERE column_name IN ('parameter_lower', 'parameter_upper');
 
 INSERT INTO lossbook.glossary VALUES
+('capital', 'The value at risk of a year''s loss, less its mean.'),
+('spearman', 'Spearman''s rank correlation.'),
 ('exposure', 'Exposure, in the unit in which it was supplied.'),
 ('attritional_cost', 'The year''s cost without its large claims, at next year''s volume and prices and freed of any trend.'),
 ('large_cost', 'The whole ultimate cost of the year''s large claims, at next year''s volume and prices.'),

@@ -69,7 +69,7 @@ CREATE TABLE results.capital_reliefs (
     UNIQUE NULLS NOT DISTINCT (run_id, line, cover)
 );
 COMMENT ON TABLE results.capital_reliefs IS
-'What each cover costs against the capital that it frees in the exposure model. The row with no cover is the whole programme.';
+'What each cover costs against the capital that it frees in the exposure model. The row with no cover is the whole programme, whose probabilities are that some cover pays, or is used up.';
 
 CREATE TABLE results.large_events (
     run_id bigint NOT NULL,
@@ -147,7 +147,8 @@ CREATE TABLE results.sector_groups (
     run_id bigint NOT NULL,
     line text NOT NULL,
     sector_group text NOT NULL,
-    threshold double precision,
+    proposed_threshold double precision,
+    is_heavy_tailed boolean,
     gev_shape double precision,
     exceedances bigint,
     events_per_year double precision,
@@ -162,7 +163,7 @@ CREATE TABLE results.sector_groups (
     PRIMARY KEY (run_id, line, sector_group)
 );
 COMMENT ON TABLE results.sector_groups IS
-'Each group''s model and its gross annual loss. threshold is the group''s own proposal; exceedances and events_per_year are above the line''s event_threshold.';
+'Each group''s model and its gross annual loss. exceedances and events_per_year are above the line''s event_threshold.';
 
 CREATE TABLE results.event_counts (
     run_id bigint NOT NULL,
@@ -173,7 +174,7 @@ CREATE TABLE results.event_counts (
     premium double precision,
     exceedances bigint NOT NULL,
     late_ratio double precision,
-    ultimate double precision NOT NULL,
+    ultimate_exceedances double precision NOT NULL,
     as_if_count double precision,
     UNIQUE NULLS NOT DISTINCT (run_id, line, scenario, sector_group, origin)
 );
@@ -228,16 +229,11 @@ CREATE TABLE results.event_plots (
 COMMENT ON TABLE results.event_plots IS
 'The plots behind the exposure model: sector maps, dendrogram, threshold diagnostics, fits and destruction rates.';
 
-UPDATE lossbook.glossary
-SET meaning = meaning || ' ground_up is at 100% of the risk, before deductible and limit.'
-WHERE column_name = 'basis';
-
 INSERT INTO lossbook.glossary VALUES
-('capital', 'The value at risk of a year''s loss, less its mean.'),
-('spearman', 'Spearman''s rank correlation.'),
 ('occurred_on', 'The date of the loss.'),
 ('cause', 'The cause of the loss.'),
 ('event_threshold', 'The loss at 100%, at next year''s prices, above which events are fitted.'),
+('proposed_threshold', 'The event_threshold that the selector gives the group alone; empty if it has too few events.'),
 ('event_cutoff', 'The insurer''s own loss above which a simulated event is kept, at its whole amount.'),
 ('tail_capital', 'The tail value at risk of a year''s loss, less its mean.'),
 ('allocated_tail_capital', 'The group''s Euler share of the line''s gross tail_capital.'),

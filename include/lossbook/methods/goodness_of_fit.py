@@ -7,6 +7,11 @@ axis. Logarithms keep the far tail exact where the distribution function would r
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+# Marsaglia and Marsaglia's (2004) approximation to the limiting law of Anderson-Darling's statistic.
+_UNDER_TWO = (2.00012, 0.247105, -0.0649821, 0.0347962, -0.011672, 0.00168691)
+_FROM_TWO = (1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,13 @@ DISTANCES = {each.__name__: each for each in (anderson_darling, kolmogorov_smirn
 def bootstrap_p_value(statistic: float, simulated: np.ndarray) -> float:
     """The share of simulated statistics at least as large, counting the observed one among them."""
     return (1 + np.count_nonzero(simulated >= statistic)) / (1 + len(simulated))
+
+
+def anderson_darling_p_value(statistic: float) -> float:
+    """Asymptotic, for a law that was specified in advance. It flatters one fitted to the same sample."""
+    if statistic < 2:
+        return float(1 - np.exp(-1.2337141 / statistic) / np.sqrt(statistic) * polyval(statistic, _UNDER_TWO))
+    return float(-np.expm1(-np.exp(polyval(min(statistic, 100), _FROM_TWO))))
 
 
 def _gaps_to_mid_ranks(log_survival: np.ndarray) -> np.ndarray:

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lossbook.methods.anderson_darling import asymptotic_p_value
 from lossbook.methods.capital.aggregation import capital_of
 from lossbook.methods.cargo.pooling import common_threshold, group_sectors
 from lossbook.methods.cargo.ships import Cargo, Fleet, box_value, ship_curve, ship_loss
 from lossbook.methods.cargo.tails import Spliced, occurrence_curve, through_anchors
 from lossbook.methods.compound.simulation import simulate
 from lossbook.methods.compound.sources import Losses, Source
+from lossbook.methods.goodness_of_fit import anderson_darling_p_value
 from lossbook.methods.laws import selection
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw, fit_counts
@@ -45,7 +45,7 @@ def test_anderson_darling_p_values_and_the_law_that_they_select():
         1.32: Law("weibull", (0.7591422, 1_421_181.5), shift=5e5),
         2.01: Law("pareto", (0.9196836, 5e5), upper=1e9),
     }
-    p_values = [asymptotic_p_value(statistic) for statistic in laws]
+    p_values = [anderson_darling_p_value(statistic) for statistic in laws]
     fits = [
         LawFit(
             0,

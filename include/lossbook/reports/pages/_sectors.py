@@ -33,7 +33,11 @@ def group_model(close: Results, line: str, group: str, threshold: float) -> Iter
 
     counts = close.read("event_counts", ["origin"], line=line, sector_group=group)
     years = counts["origin"].dt.strftime("%Y")
-    names = {"exceedances": "Known", "ultimate": "Ultimate", "as_if_count": "At next year's premium"}
+    names = {
+        "exceedances": "Known",
+        "ultimate_exceedances": "Ultimate",
+        "as_if_count": "At next year's premium",
+    }
     layers = [Line(years, counts[column], name, markers=True) for column, name in names.items()]
     look_for = "At next year's premium, the counts should show no trend."
     yield Chart("Events above the threshold", look_for, Axis("Year from", "text"), Axis("Events"), layers)

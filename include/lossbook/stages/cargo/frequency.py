@@ -77,7 +77,7 @@ def fit_frequency(
         "premium": np.nan if reporting.book.premiums.empty else volume,
         "exceedances": counts,
         "late_ratio": late_ratios(ultimates - counts, counts),
-        "ultimate": ultimates,
+        "ultimate_exceedances": ultimates,
         "as_if_count": ultimates * scaling,
     }
     run.publish("event_counts", pd.DataFrame(table).assign(scenario=reporting.scenario, sector_group=group))

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.anderson_darling import asymptotic_p_value
 from lossbook.methods.cargo.pooling import objections_to_pooling
 from lossbook.methods.errors import NoFit
+from lossbook.methods.goodness_of_fit import anderson_darling_p_value
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.fitting import Candidate, LawFit
 from lossbook.methods.laws.selection import compare_laws, is_rejected
@@ -82,4 +82,6 @@ def fit_severity(
 def _with_asymptotic_test(fit: LawFit) -> LawFit:
     if not fit.distances:
         return fit
-    return replace(fit, p_values={"anderson_darling": asymptotic_p_value(fit.distances["anderson_darling"])})
+    return replace(
+        fit, p_values={"anderson_darling": anderson_darling_p_value(fit.distances["anderson_darling"])}
+    )

@@ -63,7 +63,7 @@ def choose_cutoff(run: LineRun) -> float:
 def choose_threshold(
     run: LineRun, events: Events, book: Book, cutoff: float, complete_from: float
 ) -> tuple[float, Grouping, pd.DataFrame]:
-    """The threshold, the grouping at it, and each group's own proposal and GEV shape."""
+    """The threshold, the grouping at it, and each group's own proposal and signs of a heavy tail."""
     base = Base(run, events.man_made[events.man_made["amount"] > complete_from])
     given, previous = run.settings.event_threshold, _previous(run)
     start = (previous or base.select(base.rows).threshold) if given == "auto" else given
@@ -128,4 +128,8 @@ def _evidence(run: LineRun, group: str, rows: pd.DataFrame, selection: Selection
     except NoFit as cause:
         shape = np.nan
         run.remark("note", "maxima_block", f"Block maxima give no cross-check: {cause}.", group)
-    return {"threshold": selection.threshold, "gev_shape": shape}
+    return {
+        "proposed_threshold": selection.threshold,
+        "is_heavy_tailed": selection.diagnostics.is_heavy_tailed,
+        "gev_shape": shape,
+    }
