@@ -1,5 +1,6 @@
 """The exposure model on the synthetic cargo book, whose true frequencies and severities are known."""
 
+import re
 import tomllib
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from lossbook.settings.project import Settings
 from lossbook.stages import cargo
 from lossbook.stages.cargo.book import book_in_force
 from lossbook.stages.cargo.events import past_events
+from lossbook.stages.cargo.frequency import fit_frequency, late_reporting
 from lossbook.stages.cargo.line import LineRun
 from lossbook.stages.cargo.model import calibrate
 from lossbook.stages.cargo.years import Prices
@@ -32,14 +34,22 @@ def book():
 @pytest.fixture(scope="module")
 def closed(new_insurer, book):
     """The insurer after a draft run, and what the stage was given in it."""
-    insurer, contexts, compute = new_insurer(), [], stages._compute
+    insurer = new_insurer()
     insurer.configure(SETTINGS)
     for name, rows in book.items():
         insurer.store(name, rows)
+    return insurer, given_to_the_stage(insurer, YEAR_END)
+
+
+def given_to_the_stage(insurer, day):
+    """The stage's context in a draft run, even if it is skipped."""
+    contexts, needs = [], stages._unmet_needs
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(stages, "_compute", lambda *given: contexts.append(given[2]) or compute(*given))
-        insurer.close(YEAR_END, "annual", "--only", "cargo")
-    return insurer, contexts[-1]
+        patch.setattr(
+            stages, "_unmet_needs", lambda *given, **more: contexts.append(given[3]) or needs(*given, **more)
+        )
+        insurer.close(day, "annual", "--only", "cargo")
+    return replace(contexts[-1], decisions=[])
 
 
 def table(closed, name, run=1):
@@ -164,12 +174,16 @@ def test_claims_are_summed_by_event_at_100_percent_and_next_years_prices(closed)
     claims = claims.assign(line=sample.LINE, cause="fire", occurred_on=day, origin=day, is_open=False)
     run = LineRun(varied(closed, exposure_claims=lambda _: claims), sample.LINE)
 
-    events = past_events(run, Prices(run)).rows
+    found = past_events(run, Prices(run))
 
+    events = found.rows
     assert list(events["amount"] / 1.02**2) == pytest.approx([255, 100, 100])
     assert list(events["claim_id"] + events["sector"]) == ["cluxury", "dpharma", "epharma"]
-    assert list(events["is_multi_sector"]) == [True, False, False]
+    assert dict(events["sectors"].dropna()) == {0: {"luxury", "pharma"}}
     assert list(events["is_censored"]) == [False, True, False]
+    # Only a fleet that carries both sectors takes the place of the event that touched them.
+    assert len(found.man_made_without([["luxury", "oil"], ["pharma", "oil"]])) == 3
+    assert len(found.man_made_without([["luxury", "oil", "pharma"]])) == 2
 
 
 def test_premium_is_restated_so_that_inflation_is_not_taken_for_growth(closed):
@@ -198,6 +212,77 @@ def test_with_no_premium_by_sector_each_sector_has_the_lines_volume(closed, is_g
     assert "premium" in remarks(context, "fallback")
 
 
+def of_first(column, value):
+    """Changes a column in the first ten rows."""
+    return lambda rows: rows.assign(**{column: rows[column].where(rows.index >= 10, value)})
+
+
+@pytest.mark.parametrize(
+    ("frames", "warning"),
+    [
+        ({}, "$"),
+        ({"exposure_contracts": of_first("share", np.nan)}, "10 contracts in force have no share"),
+        ({"exposure_contracts": of_first("insured_value", np.nan)}, "10 contracts in force have no `claim"),
+        ({"exposure_contracts": of_first("end_date", pd.Timestamp(YEAR_END))}, "10 contracts, .* lapsed"),
+        ({"exposure_claims": of_first("share", np.nan)}, "10 claims have no share.* a second time"),
+    ],
+)
+def test_a_gap_in_the_terms_that_moves_the_capital_is_a_warning(closed, frames, warning):
+    run = LineRun(varied(closed, **frames), sample.LINE)
+
+    book_in_force(run, past_events(run, Prices(run)), Prices(run))
+
+    assert re.match(warning, remarks(run.context, "warning"))
+
+
+def test_where_only_claims_have_shares_the_insurer_does_not_bear_whole_losses(closed, book):
+    run = LineRun(varied(closed, exposure_contracts=lambda rows: rows.assign(share=np.nan)), sample.LINE)
+
+    policies = book_in_force(run, past_events(run, Prices(run)), Prices(run)).policies
+
+    assert policies["share"].mean() == pytest.approx(book["claims"]["share"].mean(), rel=0.02)
+    assert "No contract in force has a share" in remarks(run.context, "placeholder")
+
+
+def test_a_sector_that_no_premium_names_keeps_its_events(closed):
+    def misspelt(rows):
+        return rows.replace({"sector": {"oil": "Oil"}})
+
+    run = LineRun(varied(closed, exposure_premiums=misspelt, exposure_contracts=misspelt), sample.LINE)
+    events = past_events(run, Prices(run))
+    reporting = late_reporting(run, "exposure", events, book_in_force(run, events, Prices(run)), 51_000)
+
+    count = fit_frequency(run, reporting, events.man_made.query("sector == 'oil'"), ["oil"], "oil")
+
+    before = table(closed, "sector_groups").set_index("sector_group")["events_per_year"]
+    assert count.mean == pytest.approx(before["oil"], rel=0.05)
+    assert "Check their spelling" in remarks(run.context, "warning")
+
+
+@pytest.mark.parametrize(
+    ("first_snapshot", "missing", "frequency"),
+    # With one snapshot and no report date, nothing shows that the latest year's fourth claim is to come.
+    [(2016, [], 4), (2022, [], 4), (2025, [], 4), (2025, ["reported_on"], 3.9)],
+)
+def test_claims_in_the_first_snapshot_do_not_pass_for_late_ones(insurer, first_snapshot, missing, frequency):
+    # Each year has three large claims that are reported at once, and one that is reported in the next.
+    claims = pd.DataFrame(
+        (f"{year} {number}", f"{year}-03-01", f"{year + (number == 0)}-04-01")
+        for year in range(2016, 2026)
+        for number in range(4)
+    ).set_axis(["claim_id", "occurred_on", "reported_on"], axis=1)
+    days = pd.DataFrame({"valued_on": [f"{year}-12-31" for year in range(first_snapshot, 2026)]})
+    snapshots = claims.merge(days, how="cross").query("valued_on >= reported_on")
+    insurer.store("claims", claims.drop(columns=missing).assign(line="hull", share=0.5).to_csv(index=False))
+    insurer.store("claim_snapshots", snapshots[["claim_id", "valued_on"]].assign(paid=9).to_csv(index=False))
+    run = LineRun(given_to_the_stage(insurer, YEAR_END), "hull")
+    events = past_events(run, Prices(run))
+    reporting = late_reporting(run, "exposure", events, book_in_force(run, events, Prices(run)), 1)
+
+    assert fit_frequency(run, reporting, events.man_made, None, None).mean == pytest.approx(frequency)
+    assert ("first snapshot" in remarks(run.context, "fallback")) == (first_snapshot > 2016)
+
+
 def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
     def without_some_sectors(claims):
         return claims.assign(sector=claims["sector"].where(claims.index % 5 > 0))
@@ -208,6 +293,7 @@ def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
         choices + 'event_frequency = "as_if"\nlate_count_ratios = [0.4]\npool_market_losses = true\n',
         exposure_claims=without_some_sectors,
         exposure_contracts=lambda contracts: contracts[contracts["sector"] != "oil"],
+        sector_views=lambda views: views.replace({"sector": {"pharma": "farma"}}),
     )
 
     groups = (
@@ -220,6 +306,7 @@ def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
     assert "luxury + removals" in groups.index
     assert set(groups["family"] + groups["tail_source"]) == {"weibullfitted_law"}
     assert "have no sector" in remarks(context, "fallback")
+    assert re.search("'farma'.* no effect.*pharma", remarks(context, "warning"))
 
 
 def test_a_second_line_too_thin_to_fit_is_skipped_and_one_not_asked_for_is_named(closed):
@@ -260,14 +347,8 @@ def test_expert_inputs_are_read_as_they_stood_at_the_valuation_date(insurer):
     )
     fleets = "f,2019-12-31,old,1,10,0.1\nf,2020-12-31,all,1,20,0.1\nf,2021-12-31,all,1,30,0.1"
     insurer.store("fleets", f"fleet,valued_on,size_band,ships,boxes,loss_rate\n{fleets}")
-    frames, needs = {}, stages._unmet_needs
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            stages,
-            "_unmet_needs",
-            lambda *given, **more: frames.update(given[3].frames) or needs(*given, **more),
-        )
-        insurer.close("2020-12-31", "annual", "--only", "cargo")
+
+    frames = given_to_the_stage(insurer, "2020-12-31").frames
 
     assert list(frames["anchor_points"]["amount"]) == [2]
     assert list(frames["market_events"]["amount"]) == [1]

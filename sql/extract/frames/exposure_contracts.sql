@@ -1,7 +1,7 @@
 SELECT
     line, contract_id, client_id, sector, end_date,
     nullif(claim_limit, 0)::float8 AS insured_value,
-    coalesce(share, 1)::float8 AS share,
+    share::float8,
     coalesce(deductible, 0)::float8 AS deductible
 FROM contracts
 WHERE line IN (SELECT line FROM exposure_lines) AND (end_date IS NULL OR end_date = :valuation_date)

@@ -36,6 +36,9 @@ def run(context: Context) -> Tables:
         losses.append(simulate_line(line_run, calibration))
         for table, rows in line_run.rows.items():
             parts.setdefault(table, []).extend(rows)
+    if len(losses) > 1:
+        reason = "The total adds the lines as independent, though one event may hit several of them."
+        context.remark("note", None, "total", reason)
     if losses:
         parts["risk_measures"] += _totals(losses)
     return {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.cargo.shares import Terms
+from lossbook.methods.errors import NoFit
 from lossbook.stages.cargo.events import WHOLE_LINE, Events
 from lossbook.stages.cargo.line import LineRun
 from lossbook.stages.cargo.years import Prices
@@ -20,15 +21,18 @@ class Book:
     years: int
 
     def volume(self, sectors: list[str] | None = None) -> np.ndarray:
-        """Premium by year and then next year's. With none by sector it is the line's, and with none, 1."""
+        """Premium by year and then next year's. Sectors that never had any take the line's, else 1."""
         if self.premiums.empty:
             return np.ones(self.years + 1)
-        if sectors is None or not self.sectors:
+        if sectors is None or not self.has_premium(sectors):
             return self.premiums.sum().to_numpy()
         return self.premiums[self.premiums.index.isin(sectors)].sum().to_numpy()
 
     def next_premium(self, sectors: list[str]) -> float:
-        return float(self.volume(sectors)[-1]) if self.sectors else np.nan
+        return float(self.volume(sectors)[-1]) if self.has_premium(sectors) else np.nan
+
+    def has_premium(self, sectors: list[str]) -> bool:
+        return bool(self.premiums.index.isin(sectors).any())
 
     @property
     def sectors(self) -> list[str]:
@@ -43,6 +47,12 @@ def book_in_force(run: LineRun, events: Events, prices: Prices) -> Book:
         contracts = listed
         reason = "Every contract ends on the valuation date, so all are taken as renewed on the same terms."
         run.remark("placeholder", "policies", reason)
+    elif len(ending := listed.dropna(subset="end_date")):
+        reason = (
+            f"{len(ending):,} contracts, with {ending['annual_premium'].sum():,.0f} of premium, end on the "
+            "valuation date and are taken as lapsed. Empty the end date of those that were renewed."
+        )
+        run.remark("warning", "policies", reason)
     earned = run.frame("exposure_premiums")
     if not events.has_sectors:
         contracts, earned = contracts.assign(sector=WHOLE_LINE), earned.assign(sector=WHOLE_LINE)
@@ -66,25 +76,21 @@ def policy_terms(run: LineRun, book: Book, ceiling: float) -> Terms:
 
 
 def _policies(run: LineRun, contracts: pd.DataFrame, events: Events) -> pd.DataFrame:
-    if contracts.empty:
-        reason = "No contract is in force, so the limits and shares of past claims stand in for today's book."
+    claims = run.frame("exposure_claims")
+    # Losses that were raised to 100% would otherwise be borne whole.
+    is_shared = (claims["share"] < 1).any()
+    if contracts.empty or (is_shared and contracts["share"].isna().all()):
+        lack = "is in force" if contracts.empty else "in force has a share"
+        reason = f"No contract {lack}, so the limits and shares of past claims stand in for today's book."
         run.remark("placeholder", "policies", reason)
-        past = events.rows[events.rows["is_single"] & (events.rows["own"] > 0)]
-        terms = run.frame("exposure_claims").set_index("claim_id").loc[past["claim_id"]]
-        if past["as_if_value"].notna().any():
-            has_value = past["as_if_value"].notna().to_numpy()
-            past, terms = past[has_value], terms[has_value]
-        columns = {"sector": past["sector"], "insured_value": past["as_if_value"]}
-        return (
-            pd.DataFrame(columns)
-            .reset_index(drop=True)
-            .assign(
-                share=terms["share"].fillna(1.0).to_numpy(),
-                deductible=terms["deductible"].to_numpy(),
-                contract_id=None,
-                weight=1.0,
-            )
-        )
+        return _past_policies(claims, events)
+    if (is_shared or (contracts["share"] < 1).any()) and (unshared := contracts["share"].isna().sum()):
+        reason = f"{unshared:,} contracts in force have no share, and are taken as written at 100%."
+        run.remark("warning", "share", reason)
+    if unlimited := contracts["insured_value"].isna().sum():
+        reason = f"{unlimited:,} contracts in force have no `claim_limit`, and pay up to `event_ceiling`."
+        run.remark("warning", "insured_value", reason)
+    contracts = contracts.fillna({"share": 1.0})
     has_premium = contracts["annual_premium"] > 0
     if not has_premium.any():
         run.remark("fallback", "policies", "No contract has a premium, so each is as likely to have a loss.")
@@ -93,6 +99,18 @@ def _policies(run: LineRun, contracts: pd.DataFrame, events: Events) -> pd.DataF
         reason = f"{(~has_premium).sum():,} contracts in force have no premium, so no loss falls on them."
         run.remark("warning", "policies", reason)
     return contracts[has_premium].assign(weight=contracts["annual_premium"]).reset_index(drop=True)
+
+
+def _past_policies(claims: pd.DataFrame, events: Events) -> pd.DataFrame:
+    """A policy for each claim that was an event by itself, at next year's prices."""
+    past = events.rows[events.rows["is_single"] & (events.rows["own"] > 0)]
+    if past.empty:
+        raise NoFit("no claim is an event by itself, to stand in for a policy; load `contracts` with shares")
+    if past["as_if_value"].notna().any():
+        past = past.dropna(subset="as_if_value")
+    terms = claims[["claim_id", "share", "deductible"]].fillna({"share": 1.0})
+    policies = past[["claim_id", "sector", "as_if_value"]].merge(terms, on="claim_id")
+    return policies.rename(columns={"as_if_value": "insured_value"}).assign(contract_id=None, weight=1.0)
 
 
 def _premiums(

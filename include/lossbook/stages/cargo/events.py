@@ -27,6 +27,12 @@ class Events:
     def man_made(self) -> pd.DataFrame:
         return self.rows[~self.rows["is_natural"]]
 
+    def man_made_without(self, cargoes: list[list[str]]) -> pd.DataFrame:
+        """Less the events on several sectors that one fleet, carrying one of these lists, can account for."""
+        touched = self.man_made["sectors"].dropna()
+        aboard = [event for event, sectors in touched.items() if any(map(sectors.issubset, cargoes))]
+        return self.man_made.drop(aboard)
+
 
 def is_natural(run: LineRun, causes: pd.Series) -> np.ndarray:
     natural = {cause.casefold() for cause in run.settings.natural_causes}
@@ -47,9 +53,10 @@ def past_events(run: LineRun, prices: Prices) -> Events:
     if not has_sectors:
         claims["sector"] = WHOLE_LINE
     if unshared := int(claims["share"].isna().sum()):
-        run.remark(
-            "fallback", "share", f"{unshared:,} claims have no share, and are taken as written at 100%."
-        )
+        reason = f"{unshared:,} claims have no share, and are taken as written at 100%."
+        if is_at_odds := (run.frame("exposure_contracts")["share"] < 1).any():
+            reason += " Today's shares then cut them a second time. Give their `share` or `contract_id`."
+        run.remark("warning" if is_at_odds else "fallback", "share", reason)
     claims["share"] = claims["share"].fillna(1.0)
 
     share, deductible = claims[["share"]].to_numpy(), claims[["deductible"]].to_numpy()
@@ -87,6 +94,12 @@ def past_events(run: LineRun, prices: Prices) -> Events:
 
 def _year_ends(run: LineRun, claims: pd.DataFrame, years: Years) -> np.ndarray:
     bookings = run.frame("exposure_bookings")
+    if backdated := int(bookings["is_backdated"].sum()):
+        reason = (
+            f"{backdated:,} claims are older than the first snapshot, and are counted from their report at "
+            "its amounts. Those that grew large late are not seen as late; `late_count_ratios` can add them."
+        )
+        run.remark("fallback", "late_count_ratios", reason)
     claim = pd.Index(claims["claim_id"]).get_indexer(bookings["claim_id"])
     year = np.maximum(
         years.count - 1 - bookings["years_back"].to_numpy(), years.of(claims["occurred_on"])[claim]
@@ -94,6 +107,14 @@ def _year_ends(run: LineRun, claims: pd.DataFrame, years: Years) -> np.ndarray:
     changes = np.zeros((len(claims), years.count))
     np.add.at(changes, (claim[claim >= 0], year[claim >= 0]), bookings["change"].to_numpy()[claim >= 0])
     return changes.cumsum(axis=1)
+
+
+def _sectors_touched(claims: pd.DataFrame) -> pd.Series:
+    """The set of an event's sectors, where it has several."""
+    named = claims.dropna(subset="sector").drop_duplicates(["event", "sector"])
+    shared = named[named.duplicated("event", keep=False)]
+    sets = {event: frozenset(rows["sector"]) for event, rows in shared.groupby("event")}
+    return pd.Series(sets, dtype=object)
 
 
 def _by_event(claims: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +129,7 @@ def _by_event(claims: pd.DataFrame) -> pd.DataFrame:
     return rows.join(events[["insured_value", "as_if_value"]].sum(skipna=False)).assign(
         occurred_on=events["occurred_on"].min(),
         is_censored=events["is_censored"].any(),
-        is_multi_sector=events["sector"].nunique() > 1,
+        sectors=_sectors_touched(claims),
         is_single=events.size() == 1,
         destruction_rate=lambda rows: rows["ground_up"] / rows["insured_value"],
     )

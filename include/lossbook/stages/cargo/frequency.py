@@ -81,6 +81,12 @@ def fit_frequency(
         "as_if_count": ultimates * scaling,
     }
     run.publish("event_counts", pd.DataFrame(table).assign(scenario=reporting.scenario, sector_group=group))
+    if sectors and reporting.book.sectors and not reporting.book.has_premium(sectors):
+        reason = (
+            "No premium names its sectors, so it grows as the line does. Check their spelling or, if they "
+            "are no longer written, load their past premium."
+        )
+        run.remark("warning", "premium", reason, group)
     if lost := counts[volume <= 0].sum():
         reason = f"{lost:,} large events fall in years with no premium, and are left out of the frequency."
         run.remark("warning", "premium", reason, group)

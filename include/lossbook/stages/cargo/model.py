@@ -53,8 +53,8 @@ def calibrate(run: LineRun) -> Calibration:
     if large.empty:
         raise NoFit(f"no man-made event is above {threshold:,.10g}; lower `event_threshold`")
     draws = _policy_draws(run, book, groups, large, ceiling)
-    accumulations = _accumulations(run, book, groups, draws)
-    modelled = events.man_made[~(events.man_made["is_multi_sector"] & bool(accumulations))]
+    accumulations, cargoes = _accumulations(run, book, groups, draws)
+    modelled = events.man_made_without(cargoes)
     reporting = late_reporting(run, EXPOSURE, events, book, threshold)
     description.describe(run, reporting, grouping.profiles, groups, market, threshold, modelled)
 
@@ -102,7 +102,10 @@ def _summary(name: str, exceedances: int, tail: Tail, premium_share: float) -> d
 
 
 def _check_names(run: LineRun, sectors: list[str], groups: Groups) -> None:
-    """An override on a name that the model does not know would otherwise pass for applied."""
+    """A view or an override on a name that the model does not know would otherwise pass for applied."""
+    for sector in sorted(set(run.frame("sector_views")["sector"]) - set(sectors)):
+        reason = f"No claim or premium has the sector {sector!r}, so its row of `sectors` has no effect."
+        run.remark("warning", "sectors", f"{reason} {suggest(sector, sectors)}")
     for override in run.context.settings.overrides_in_force(run.context.valuation_date):
         if override.line != run.line or override.segment is None:
             continue
@@ -193,14 +196,16 @@ def _policy_draws(
 
 def _accumulations(
     run: LineRun, book: Book, groups: Groups, draws: dict[str, PolicyDraw]
-) -> list[Accumulation]:
+) -> tuple[list[Accumulation], list[list[str]]]:
+    """The fleets that carry several sectors' cargo, and those sectors."""
     draw_of = {sector: draws[name] for name, members in groups.items() for sector in members}
     written = [sector for sector in draw_of if book.volume([sector])[-1] > 0]
     fleets = fleets_of(run, written)
     if not fleets:
         run.remark("note", "fleets", "No sector has a fleet, so there is no ship scenario or accumulation.")
-    return [
-        Accumulation(name, fleet, [draw_of[sector] for sector in aboard])
-        for name, (fleet, aboard) in fleets.items()
-        if len(aboard) > 1 and run.settings.ship_accumulation
-    ]
+    accumulations, cargoes = [], []
+    for name, (fleet, aboard) in fleets.items():
+        if len(aboard) > 1 and run.settings.ship_accumulation:
+            accumulations.append(Accumulation(name, fleet, [draw_of[sector] for sector in aboard]))
+            cargoes.append(aboard)
+    return accumulations, cargoes
