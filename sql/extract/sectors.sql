@@ -5,8 +5,10 @@ SELECT
     CASE
         WHEN upper(currency) <> :currency THEN 'currency: it is in ' || currency
         WHEN num_nulls(line, sector) > 0 THEN 'required_values: line or sector is empty'
-        WHEN num_nulls(fleet, box_share, client_share, box_minimum, box_mean, box_maximum) NOT IN (0, 6)
-            THEN 'required_values: a ship scenario needs fleet, both shares and all three box values'
+        WHEN num_nulls(fleet, box_share, client_share) > 0 AND num_nonnulls(fleet, box_share, client_share, box_mean) > 0
+            THEN 'required_values: a ship scenario needs fleet, box_share and client_share'
+        WHEN num_nulls(box_minimum, box_mean, box_maximum) NOT IN (0, 3)
+            THEN 'required_values: give all of box_minimum, box_mean and box_maximum, or none'
         WHEN least(box_share, client_share) <= 0 OR greatest(box_share, client_share) > 1
             THEN 'amounts_in_range: a share must be above 0 and at most 1'
         WHEN NOT (0 < box_minimum AND box_minimum < box_mean AND box_mean < box_maximum)

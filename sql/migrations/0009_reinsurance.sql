@@ -264,7 +264,7 @@ INSERT INTO lossbook.glossary VALUES
 ('cap', 'The most that one simulated claim can cost, as-if.'),
 ('dispersion_index', 'The variance of yearly counts over their mean, allowing for exposure. Poisson''s is 1.'),
 ('exposure_base', 'What counts are related to: the year''s exposure, else its as-if earned premium, else 1.'),
-('ultimate_exceedances', 'The projected final number of claims above the threshold.'),
+('ultimate_exceedances', 'The projected final number of claims, or of events, above the threshold.'),
 ('expected_entrants', 'The expected number of claims that have yet to pass the threshold for the first time.'),
 ('is_open', 'True for a claim that is open.'),
 ('paid', 'Payments to date, net of recoveries from others than reinsurers.'),

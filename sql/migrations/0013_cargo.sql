@@ -4,6 +4,10 @@ CREATE TABLE source.sectors (
     box_minimum numeric, box_mean numeric, box_maximum numeric, currency text
 );
 
+CREATE TABLE source.box_values (
+    line text, sector text, valid_from date, amount numeric, weight numeric, currency text
+);
+
 CREATE TABLE source.market_losses (
     line text, event_id text, occurred_on date, reported_on date, sector text, cause text,
     amount numeric, currency text
@@ -119,6 +123,9 @@ CREATE TABLE results.sector_profiles (
     insured_value double precision,
     own_share double precision,
     events_per_year double precision NOT NULL,
+    events_per_premium double precision,
+    least_events_per_premium double precision,
+    most_events_per_premium double precision,
     mean_ground_up double precision,
     component_cluster integer,
     correspondence_cluster integer,
@@ -253,6 +260,9 @@ INSERT INTO lossbook.glossary VALUES
 ('destruction_rate', 'The loss at 100% over the insured value.'),
 ('is_market', 'True for the market''s losses, and false for the insurer''s.'),
 ('events_per_year', 'The mean yearly number of the row''s events.'),
+('events_per_premium', 'The mean over years of the ultimate number of large events over premium at the latest prices.'),
+('least_events_per_premium', 'The lowest of the yearly figures behind events_per_premium.'),
+('most_events_per_premium', 'The highest of the yearly figures behind events_per_premium.'),
 ('count_variance', 'The variance of the yearly number of events.'),
 ('count_mix', 'The row''s share of the number of events of its source.'),
 ('cost_mix', 'The row''s share of the cost of events of its source.'),

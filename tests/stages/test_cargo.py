@@ -11,6 +11,7 @@ import pytest
 
 from lossbook.close import stages
 from lossbook.errors import UsageError
+from lossbook.reports.pages._sectors import ranked_by_test
 from lossbook.sample import cargo as sample
 from lossbook.settings.project import Settings
 from lossbook.stages import cargo
@@ -135,6 +136,24 @@ def test_the_descriptive_tables_count_what_the_book_holds(closed, book):
     assert list(events["reason"].notna()) == list(events["cause"] == "natcat")
     assert table(closed, "limit_profiles")["programmes"].sum() == len(book["contracts"])
     assert set(pooling["value_used"]) == {"false"}
+
+
+def test_a_sectors_range_of_frequency_is_that_of_its_years(closed):
+    years = table(closed, "event_counts").query("sector_group == 'industrial'")
+    rates = years["ultimate_exceedances"] / years["premium"]
+    profile = table(closed, "sector_profiles").set_index("sector").loc["industrial"]
+
+    found = [profile[f"{each}events_per_premium"] for each in ("least_", "", "most_")]
+    assert found == pytest.approx([rates.min(), rates.mean(), rates.max()])
+
+
+def test_laws_are_ranked_as_their_p_values_fall(closed):
+    fits = table(closed, "law_fits").query("variable == 'historical_severity'").dropna(subset="p_value")
+
+    ranked = ranked_by_test(fits).sort_values("p_value", ascending=False)
+
+    assert list(ranked["anderson_darling_rank"]) == list(range(1, len(fits) + 1))
+    assert list(ranked["tests_passed"]) == list(ranked["p_value"] >= 0.05)
 
 
 def test_a_fitted_exposure_curve_agrees_with_the_losses_of_its_band(closed):
@@ -326,6 +345,7 @@ def test_a_second_line_too_thin_to_fit_is_skipped_and_one_not_asked_for_is_named
         ('sector_groups = [["luxury", "farma"]]', {}, "'farma'.*pharma"),
         ("", {"sector_views": lambda rows: rows.assign(index_name="oil_price")}, "oil_prices"),
         ("", {"fleet_bands": lambda rows: rows.head(0)}, "lossbook load fleets"),
+        ("", {"box_tables": lambda rows: rows.head(0)}, "'high_tech'.*load `box_values`"),
         ("", {"anchor_points": lambda rows: rows.assign(sector="oils")}, "'oils'.*oil"),
     ],
 )
@@ -345,6 +365,8 @@ def test_expert_inputs_are_read_as_they_stood_at_the_valuation_date(insurer):
     insurer.store(
         "sectors", "line,sector,valid_from,index_name\nhull,a,,x\nhull,a,2020-01-01,y\nhull,a,2021-01-01,z"
     )
+    boxes = "hull,a,,1,1\nhull,a,2020-01-01,2,1\nhull,a,2020-01-01,3,1\nhull,a,2021-01-01,4,1"
+    insurer.store("box_values", f"line,sector,valid_from,amount,weight\n{boxes}")
     fleets = "f,2019-12-31,old,1,10,0.1\nf,2020-12-31,all,1,20,0.1\nf,2021-12-31,all,1,30,0.1"
     insurer.store("fleets", f"fleet,valued_on,size_band,ships,boxes,loss_rate\n{fleets}")
 
@@ -353,4 +375,5 @@ def test_expert_inputs_are_read_as_they_stood_at_the_valuation_date(insurer):
     assert list(frames["anchor_points"]["amount"]) == [2]
     assert list(frames["market_events"]["amount"]) == [1]
     assert list(frames["sector_views"]["index_name"]) == ["y"]
+    assert list(frames["box_tables"]["amount"]) == [2, 3]
     assert list(frames["fleet_bands"]["capacity"]) == [20]

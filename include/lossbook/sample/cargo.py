@@ -68,6 +68,8 @@ FLEET = {
     "7500-9999": (355, 3_082_735),
     "10000-18500": (183, 2_357_532),
 }
+# The number of boxes of each value, among a thousand.
+HIGH_TECH_BOXES = {50_000: 550, 100_000: 330, 200_000: 95, 500_000: 20, 1_000_000: 4, 2_000_000: 1}
 ANCHORS = {
     "luxury": (10_300_000, "A jewellery theft"),
     "high_tech": (11_000_000, "The loss of a consignment of radar equipment"),
@@ -198,6 +200,7 @@ def _expert_inputs() -> dict[str, pd.DataFrame]:
             indices.append(Prices(sector.inflation).index(f"{name}_prices"))
         if sector.box_share:
             view |= {"fleet": "container_ships", "box_share": sector.box_share, "client_share": 0.35}
+        if sector.box_share and name != "high_tech":
             view |= {"box_minimum": 50_000, "box_mean": 100_000, "box_maximum": 2_000_000}
         views.append(view)
     fleet = pd.DataFrame(
@@ -208,6 +211,9 @@ def _expert_inputs() -> dict[str, pd.DataFrame]:
     )
     return {
         "sectors": pd.DataFrame(views),
+        "box_values": pd.DataFrame(HIGH_TECH_BOXES.items(), columns=["amount", "weight"]).assign(
+            line=LINE, sector="high_tech"
+        ),
         "indices": pd.concat(indices, ignore_index=True),
         "fleets": fleet.assign(fleet="container_ships", loss_rate=0.0015),
         "tail_anchors": anchors.assign(line=LINE, return_period=200, author="underwriting"),

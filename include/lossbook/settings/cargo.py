@@ -16,7 +16,7 @@ class CargoSettings(Section):
     """The loss at 100%, at next year's prices, above which events are fitted."""
     event_cutoff: NonNegativeFloat | Literal["auto"] = "auto"
     """A simulated event counts, whole, if it costs the insurer more than this. Automatic: the line's
-    large-loss `threshold`, so that attritional claims and events neither overlap nor leave a gap."""
+    large-loss `threshold`, at which attritional claims end."""
     event_cap: PositiveFloat | None = None
     """The most that the insurer pays on one policy in one event."""
     event_ceiling: PositiveFloat | Literal["auto"] = "auto"
@@ -49,7 +49,7 @@ class CargoSettings(Section):
     splice_periods: tuple[float, float] = (10, 50)
     """The return periods, in years, between which the curve passes from the fitted law to the tail."""
     ship_accumulation: bool = True
-    """Add the ships that carry several sectors' cargo, in place of past events that touched several."""
+    """Add the ships that carry several sectors' cargo, in place of past events that touched those."""
     share_factor: PositiveFloat = 1.0
     """A what-if: multiplies each share in force, up to 100%. An override may name a sector as its segment."""
     limit_factor: PositiveFloat = 1.0

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from lossbook.methods.cargo.pooling import objections_to_pooling
 from lossbook.methods.cargo.shares import Envelope, PolicyDraw, Terms
-from lossbook.methods.cargo.ships import Cargo, Fleet, box_value, ship_curve, ship_loss
+from lossbook.methods.cargo.ships import Cargo, Fleet, ValueTable, box_value, ship_curve, ship_loss
 from lossbook.methods.cargo.simulation import Accumulation, EventModel, Group
 from lossbook.methods.cargo.tails import Spliced, occurrence_curve, through_anchors
 from lossbook.methods.compound.exact import Grid, by_fft
@@ -178,3 +178,15 @@ def test_market_losses_are_pooled_only_if_nothing_tells_them_apart():
     assert "50% apart" in objections_to_pooling(own, causes, market, ["theft"] * 200, 0)[0]
     assert "amounts differ" in objections_to_pooling(own, causes, 2 * market, causes, 0)[0]
     assert "no sector" in objections_to_pooling(own, causes, market, causes, 0.1)[0]
+
+
+def test_a_table_of_box_values_gives_the_loss_of_a_two_box_ship_as_worked_by_hand():
+    table = ValueTable(np.array([10.0, 30.0]), np.array([3, 1]))
+
+    loss = ship_loss([Fleet(np.array([2]), np.array([1.0]), [Cargo(0.4, table)])])
+
+    # A box is worth 0, 10 or 30 with the chances 0.6, 0.3 and 0.1.
+    masses = [0.36, 0.36, 0.09, 0.12, 0.06, 0, 0.01]
+    assert [loss.cdf(amount) for amount in range(0, 70, 10)] == pytest.approx(np.cumsum(masses))
+    assert list(table.quantile([0, 0.75, 0.76, 1])) == [10, 10, 30, 30]
+    assert table.sample(np.random.default_rng(1), 10_000).mean() == pytest.approx(15, abs=0.3)

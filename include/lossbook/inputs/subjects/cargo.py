@@ -1,4 +1,4 @@
-"""What the exposure model knows beyond the insurer's own book: sectors, market losses, anchors and fleets."""
+"""What the exposure model knows beyond the insurer's own book: sectors, market losses, anchors and ships."""
 
 from lossbook.inputs.kinds import BASIC_CHECKS, Input, Kind
 
@@ -22,6 +22,21 @@ INPUTS = (
         },
         needs=(("line",), ("sector",)),
         key=("line", "sector", "valid_from"),
+        row_checks=BASIC_CHECKS,
+        is_reference=True,
+    ),
+    Input(
+        "box_values",
+        {
+            "line": Kind.TEXT,
+            "sector": Kind.TEXT,
+            "valid_from": Kind.FIRST_DAY,
+            "amount": Kind.AMOUNT,
+            "weight": Kind.NUMBER,
+            "currency": Kind.TEXT,
+        },
+        needs=(("line",), ("sector",), ("amount",), ("weight",)),
+        key=("line", "sector", "valid_from", "amount"),
         row_checks=BASIC_CHECKS,
         is_reference=True,
     ),

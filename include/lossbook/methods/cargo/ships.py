@@ -19,9 +19,40 @@ _MAX_POINTS = 2**20
 
 
 @dataclass(frozen=True)
+class ValueTable:
+    """The discrete law of a box's value, from rising amounts and their weights."""
+
+    amounts: np.ndarray
+    weights: np.ndarray
+
+    @property
+    def mean(self) -> float:
+        return float(np.average(self.amounts, weights=self.weights))
+
+    @property
+    def upper(self) -> float:
+        return float(self.amounts[-1])
+
+    def survival(self, amounts: np.ndarray) -> np.ndarray:
+        return 1 - np.append(0, self._cdf)[np.searchsorted(self.amounts, amounts, side="right")]
+
+    def quantile(self, probabilities: ArrayLike) -> np.ndarray:
+        """The first amount whose cumulative probability reaches each of these."""
+        return self.amounts[np.searchsorted(self._cdf, probabilities)]
+
+    def sample(self, random: np.random.Generator, size: int) -> np.ndarray:
+        return self.quantile(random.random(size))
+
+    @property
+    def _cdf(self) -> np.ndarray:
+        cumulative = np.cumsum(self.weights)
+        return cumulative / cumulative[-1]
+
+
+@dataclass(frozen=True)
 class Cargo:
     probability: float  # that a box holds this sector's cargo and belongs to a client
-    value: Law  # of such a box, at 100%; it has an upper end
+    value: Law | ValueTable  # of such a box, at 100%; it has an upper end
 
 
 @dataclass(frozen=True)
@@ -61,7 +92,7 @@ def ship_loss(fleets: Sequence[Fleet]) -> Grid:
     values = [cargo.value for fleet in fleets for cargo in fleet.cargoes]
     most_boxes = max(binom.isf(1e-12, fleet.capacities.max(), fleet.probability) for fleet in fleets)
     reach = 2 * most_boxes * max(each.mean for each in values) + 6 * max(each.upper for each in values)
-    least = min(float(each.at_hazard(0.0)) for each in values)
+    least = min(float(each.quantile(0.0)) for each in values)
     step = max(least / _STEPS_IN_SMALLEST_BOX, reach / _MAX_POINTS)
     size = fft.next_fast_len(int(reach / step), real=True)
 
@@ -69,10 +100,9 @@ def ship_loss(fleets: Sequence[Fleet]) -> Grid:
     for fleet in fleets:
         box = np.full_like(transform, 1 - fleet.probability)
         for cargo in fleet.cargoes:
-            steps = int(np.ceil(cargo.value.upper / step))
-            box += cargo.probability * fft.rfft(
-                Grid.of_layer(cargo.value, 0, steps * step, steps).masses, size
-            )
+            midpoints = step * (np.arange(np.ceil(cargo.value.upper / step)) + 0.5)
+            masses = -np.diff(cargo.value.survival(midpoints), prepend=1, append=0)
+            box += cargo.probability * fft.rfft(masses, size)
         for capacity, losses in zip(fleet.capacities, fleet.losses_per_year, strict=True):
             transform += losses * box**capacity
     masses = fft.irfft(transform / _ships_lost(fleets).mean, size)

@@ -13,6 +13,8 @@ from lossbook.reports.results import Results
 
 PERIOD = Axis("Return period, years", log=True)
 LOSS = Axis("Loss at 100%", "money", log=True)
+DISTANCES = {"anderson_darling": "AD", "kolmogorov_smirnov": "KS", "cramer_von_mises": "CvM"}
+REJECTION_LEVEL = 0.05
 Plots = dict[str, pd.DataFrame]
 
 
@@ -59,16 +61,24 @@ def group_model(close: Results, line: str, group: str, threshold: float) -> Iter
     yield from quantile_plots(plots, threshold)
 
     fits = close.read("law_fits", ["variable", "-is_selected", "aic", "family"], stage="cargo", scope=scope)
-    fits["variable"] = fits["variable"].str.removeprefix("exposure_")
+    is_count = fits["variable"] == "exposure_count"
     columns: Columns = [
-        code("variable"),
         code("family"),
         code("method"),
         Column("is_selected", "Used"),
         "mean",
     ]
-    tests: Columns = [ratio("aic", "AIC"), ratio("anderson_darling"), ratio("p_value"), "reason"]
-    yield Table("Laws tried", fits, [*columns, *tests])
+    yield Table("Laws tried for the count", fits[is_count], [*columns, ratio("p_value")])
+    if is_count.all():
+        return
+    columns += [ratio("aic", "AIC"), ratio("anderson_darling", "AD"), ratio("p_value")]
+    columns += [Column(f"{name}_rank", f"{short} rank", "count") for name, short in DISTANCES.items()]
+    columns += [Column("tests_passed", "Tests passed", "count"), "reason"]
+    note = (
+        "AD is Anderson-Darling, KS Kolmogorov-Smirnov and CvM Cramér-von Mises. "
+        "Where a loss reached its limit they do not apply, and AIC decides."
+    )
+    yield Table("Laws tried for the loss", ranked_by_test(fits[~is_count]), columns, note)
 
 
 def severity_by_limit(close: Results, line: str) -> Iterator[Block]:
@@ -132,6 +142,7 @@ def _profiles(close: Results, line: str, profiles: pd.DataFrame, plots: Plots) -
         x, y = Axis("Share up to", "text"), Axis("Limit up to", "text")
         look_for = "Large shares of large limits drive the tail."
         yield Chart("Programmes in force", look_for, x, y, [HeatMap(cells, "count")])
+    yield from _scatter_plots(profiles)
     if (costs := plots.get("cost_quantiles")) is not None:
         box = costs.pivot(index="point_label", columns="x", values="y")
         layers = [
@@ -163,6 +174,40 @@ def _profiles(close: Results, line: str, profiles: pd.DataFrame, plots: Plots) -
         code("independence"),
     ]
     yield Table("Sectors", profiles, columns)
+
+
+def _scatter_plots(profiles: pd.DataFrame) -> Iterator[Chart]:
+    if len(rows := profiles.dropna(subset=["insured_value", "own_share"])):
+        labels = rows["sector"] + ", large events: " + rows["exceedances"].astype(str)
+        layers = [
+            Points(each["insured_value"], each["own_share"], group, labels=labels[each.index])
+            for group, each in rows.groupby("sector_group")
+        ]
+        x, y = Axis("Mean limit at 100%", "money", log=True), Axis("Mean share", "percent")
+        yield Chart("Limits and shares", "Sectors of one group should be written alike.", x, y, layers)
+    if len(rows := profiles.dropna(subset=["mean_ground_up", "events_per_premium"])):
+        layers = [
+            Points(
+                each["mean_ground_up"],
+                1e6 * each["events_per_premium"],
+                group,
+                lower=1e6 * each["least_events_per_premium"],
+                upper=1e6 * each["most_events_per_premium"],
+                labels=each["sector"],
+            )
+            for group, each in rows.groupby("sector_group")
+        ]
+        x, y = Axis("Mean large loss at 100%", "money"), Axis("Events for a million of premium")
+        look_for = "Whiskers run from a sector's lowest year to its highest."
+        yield Chart("Frequency against cost", look_for, x, y, layers)
+
+
+def ranked_by_test(fits: pd.DataFrame) -> pd.DataFrame:
+    """With each law's rank under each distance, and the number of tests that it passes if any was run."""
+    p_values = fits[["p_value", "kolmogorov_smirnov_p_value", "cramer_von_mises_p_value"]].astype(float)
+    passed = (p_values >= REJECTION_LEVEL).sum(axis=1).where(p_values.notna().any(axis=1))
+    ranks = fits[list(DISTANCES)].astype(float).rank(method="min").add_suffix("_rank")
+    return fits.join(ranks).assign(tests_passed=passed)
 
 
 def _fit(observed: pd.DataFrame, fitted: pd.DataFrame) -> Iterator[Chart]:

@@ -38,6 +38,7 @@ COVERS: Columns = [
 GROUPS: Columns = [
     Column("sector_group", "Group"),
     ratio("events_per_year", "Events a year"),
+    Column("is_heavy_tailed", "Heavy tail"),
     code("family", "Law"),
     code("tail_source", "Tail"),
     percent("premium_share"),

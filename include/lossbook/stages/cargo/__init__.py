@@ -74,6 +74,7 @@ STAGE = Stage(
         "market_events",
         "anchor_points",
         "fleet_bands",
+        "box_tables",
         "index_values",
         "cost_levels",
         "thresholds",

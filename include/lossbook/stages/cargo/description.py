@@ -55,7 +55,10 @@ def describe(
     _limit_profile(run, reporting.book)
 
     _independence(run, reporting, None, threshold)
-    found = [_independence(run, reporting, sector, threshold) for sector in profiles.index]
+    found = [
+        _frequencies(reporting, sector) | _independence(run, reporting, sector, threshold)
+        for sector in profiles.index
+    ]
     rows = profiles.join(pd.DataFrame(found, profiles.index)).assign(
         sector_group=profiles.index.map(group_of)
     )
@@ -101,6 +104,20 @@ def _limit_profile(run: LineRun, book: Book) -> None:
     run.publish("limit_profiles", cells[["programmes", "premium"]].sum())
 
 
+def _frequencies(reporting: Reporting, sector: str) -> dict[str, float]:
+    """A sector's ultimate number of large events a year and, in years with premium, for each unit of it."""
+    rows, book = reporting.events.man_made, reporting.book
+    ultimates, volume = reporting.ultimates(rows[rows["sector"] == sector]), reporting.volume([sector])[:-1]
+    is_known = (volume > 0) & book.has_premium([sector])
+    rates = pd.Series(ultimates[is_known] / volume[is_known])
+    return {
+        "events_per_year": ultimates.mean(),
+        "events_per_premium": rates.mean(),
+        "least_events_per_premium": rates.min(),
+        "most_events_per_premium": rates.max(),
+    }
+
+
 def _independence(
     run: LineRun, reporting: Reporting, sector: str | None, threshold: float
 ) -> dict[str, object]:
@@ -112,18 +129,17 @@ def _independence(
     costs = rows[rows["amount"] > threshold].groupby("year")["amount"].mean()
     costs = costs.reindex(range(years.first_whole, years.count)).to_numpy()
     is_paired = np.isfinite(costs) & (volume > 0)
-    found: dict[str, object] = {"events_per_year": ultimates.mean()}
     try:
         random = run.random(f"independence of {sector}")
         test = spearman_test(ultimates[is_paired] / volume[is_paired], costs[is_paired], random)
     except NoFit as cause:
         if sector is None:
             run.remark("note", "independence", f"Frequency is not tested against severity: {cause}.")
-        return found
+        return {}
     if sector is None or test.verdict == "rejected":
         reason = (
             f"The independence of frequency and severity, which the model assumes, is {test.verdict} "
             f"(Spearman's rho {test.rho:.2f}, p-value {test.p_value:.2g})."
         )
         run.remark("warning" if test.verdict == "rejected" else "note", "independence", reason, sector)
-    return found | {"spearman": test.rho, "p_value": test.p_value, "independence": test.verdict}
+    return {"spearman": test.rho, "p_value": test.p_value, "independence": test.verdict}

@@ -106,6 +106,10 @@ def _check_names(run: LineRun, sectors: list[str], groups: Groups) -> None:
     for sector in sorted(set(run.frame("sector_views")["sector"]) - set(sectors)):
         reason = f"No claim or premium has the sector {sector!r}, so its row of `sectors` has no effect."
         run.remark("warning", "sectors", f"{reason} {suggest(sector, sectors)}")
+    shipped = run.frame("sector_views").dropna(subset="fleet")["sector"]
+    for sector in sorted(set(run.frame("box_tables")["sector"]) - set(shipped)):
+        reason = f"The `box_values` of {sector!r} have no effect, as `sectors` gives it no fleet."
+        run.remark("warning", "box_values", reason)
     for override in run.context.settings.overrides_in_force(run.context.valuation_date):
         if override.line != run.line or override.segment is None:
             continue

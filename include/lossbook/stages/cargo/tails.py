@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError, suggest
-from lossbook.methods.cargo.ships import Cargo, Fleet, box_value, ship_curve
+from lossbook.methods.cargo.ships import Cargo, Fleet, ValueTable, box_value, ship_curve
 from lossbook.methods.cargo.tails import Curve, Spliced, TailFamily, occurrence_curve, through_anchors
 from lossbook.methods.errors import NoFit
+from lossbook.methods.laws.continuous import Law
 from lossbook.stages.cargo.line import STAGE_NAME, LineRun
 from lossbook.stages.risk_tables import RETURN_PERIODS
 
@@ -47,13 +48,23 @@ def fleets_of(run: LineRun, sectors: list[str]) -> dict[str, tuple[Fleet, list[s
             raise UsageError(
                 f"The sectors of {run.line!r} fill more than all boxes of {name!r}. Lower a share."
             )
-        cargoes = [
-            Cargo(each.box_probability, box_value(each.box_minimum, each.box_mean, each.box_maximum))
-            for each in aboard.itertuples()
-        ]
+        cargoes = [Cargo(view["box_probability"], _box_law(run, view)) for _, view in aboard.iterrows()]
         fleet = Fleet(sizes["capacity"].to_numpy(), sizes["losses_per_year"].to_numpy(), cargoes)
         fleets[name] = fleet, list(aboard["sector"])
     return fleets
+
+
+def _box_law(run: LineRun, view: pd.Series) -> Law | ValueTable:
+    """A sector's table of values, else the Pareto law with its least, mean and greatest value."""
+    tables = run.frame("box_tables")
+    if len(table := tables[tables["sector"] == view["sector"]]):
+        return ValueTable(table["amount"].to_numpy(), table["weight"].to_numpy())
+    if pd.isna(view["box_mean"]):
+        raise UsageError(
+            f"The sector {view['sector']!r} of {run.line!r} has a fleet, and its boxes have no value. Give "
+            "box_minimum, box_mean and box_maximum in `sectors`, or load `box_values`."
+        )
+    return box_value(view["box_minimum"], view["box_mean"], view["box_maximum"])
 
 
 def anchors_of(sectors: list[str], anchors: pd.DataFrame, market: pd.DataFrame) -> pd.DataFrame:
