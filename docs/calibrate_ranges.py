@@ -13,7 +13,9 @@ import pandas as pd
 from scipy import optimize, stats
 
 from lossbook.methods import chain_ladder, mack
+from lossbook.methods.reserving import expected_loss
 from lossbook.methods.reserving.calibrated_range import Calibration
+from lossbook.stages.reserves.estimates import MATURE_SHARE
 from lossbook.stages.reserves.ranges import PROBABILITIES
 
 YEARS = 10
@@ -28,6 +30,14 @@ def squares_of(rows: pd.DataFrame, column: str) -> np.ndarray:
 
 def known_part(squares: np.ndarray) -> np.ndarray:
     return np.where(np.add.outer(range(YEARS), range(YEARS)) < YEARS, squares, np.nan)
+
+
+def benktander(rows: pd.DataFrame, latest: np.ndarray, to_ultimate: np.ndarray) -> np.ndarray:
+    """Each origin's ultimate on Cape Cod's prior; the chain ladder's where there is no premium."""
+    premium = squares_of(rows, "premium_net")[..., 0]
+    premium = np.where(premium > 0, premium, np.nan)
+    prior = premium * expected_loss.cape_cod_loss_ratios(latest, to_ultimate, premium)
+    return expected_loss.ultimate("benktander", latest, to_ultimate, prior)
 
 
 def outcomes(rows: pd.DataFrame, basis: str) -> pd.DataFrame:
@@ -47,6 +57,10 @@ def outcomes(rows: pd.DataFrame, basis: str) -> pd.DataFrame:
     paid_to_date = np.fliplr(paid.swapaxes(1, 2)).trace(axis1=1, axis2=2)
     table = rows[["line", "group_code"]].drop_duplicates().sort_values(["line", "group_code"])
     table["reserve"] = projection.ultimate.sum(axis=1) - paid_to_date
+    to_ultimate = chain_ladder.to_ultimate(development.factors)[:, ::-1]
+    is_young = to_ultimate > 1 / MATURE_SHARE
+    selected = np.where(is_young, benktander(rows, projection.latest, to_ultimate), projection.ultimate)
+    table["selected"] = selected.sum(axis=1) - paid_to_date
     table["std_error"] = mack.mack_errors(projection, development).total
     table["actual"] = squares[..., -1].sum(axis=1) - paid_to_date
     return table[~(triangles <= 0).any(axis=(1, 2)) & (table["std_error"] > 0)].reset_index(drop=True)
@@ -94,10 +108,13 @@ def scores(sample: pd.DataFrame, quantiles: np.ndarray) -> dict[str, float]:
 def compare(sample: pd.DataFrame) -> dict[str, dict[str, float]]:
     reserve, std_error = sample[["reserve", "std_error"]].to_numpy().T
     companies = sample["group_code"].rank(method="dense").to_numpy()
+    calibrated = held_out_quantiles(sample, companies % FOLDS)
+    shifts = sample["selected"].to_numpy() - reserve
     candidates = {
         "Mack, normal": stats.norm.ppf(PROBABILITIES, reserve[:, None], std_error[:, None]),
         "Mack, lognormal": mack.reserve_quantiles(reserve, std_error, PROBABILITIES),
-        "Calibrated, other companies": held_out_quantiles(sample, companies % FOLDS),
+        "Calibrated, other companies": calibrated,
+        "The same, round the selected reserve": calibrated + shifts[:, None],
         "Calibrated, other lines": held_out_quantiles(sample, sample["line"].to_numpy()),
     }
     return {name: scores(sample, quantiles) for name, quantiles in candidates.items()}

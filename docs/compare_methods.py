@@ -8,9 +8,9 @@ import sys
 import numpy as np
 import pandas as pd
 
-from docs.calibrate_ranges import YEARS, known_part, squares_of
+from docs.calibrate_ranges import YEARS, benktander, known_part, squares_of
 from lossbook.methods import chain_ladder
-from lossbook.methods.reserving import expected_loss
+from lossbook.methods.straight_lines import ratio
 
 BANDS = [0, 0.25, 0.5, 0.7]
 
@@ -19,21 +19,20 @@ def mean_errors(rows: pd.DataFrame) -> pd.DataFrame:
     """The mean distance of a paid forecast from the amount at ten years, as a share of the premium."""
     squares, premium = squares_of(rows, "paid"), squares_of(rows, "premium_net")[..., 0]
     is_positive = ~(known_part(squares) <= 0).any(axis=(1, 2))
-    squares, premium = squares[is_positive], np.where(premium > 0, premium, np.nan)[is_positive]
+    premium = np.where(is_positive[:, None] & (premium > 0), premium, np.nan)  # the others count for nothing
 
     triangles = known_part(squares)
     factors = chain_ladder.volume_weighted_factors(chain_ladder.links_of(triangles))
     projection = chain_ladder.project(triangles, factors)
     to_ultimate = chain_ladder.to_ultimate(factors)[:, ::-1]
-    prior = premium * expected_loss.cape_cod_loss_ratios(projection.latest, to_ultimate, premium)
     ultimates = {
         "chain_ladder": projection.ultimate,
-        "benktander": expected_loss.ultimate("benktander", projection.latest, to_ultimate, prior),
+        "benktander": benktander(rows, projection.latest, to_ultimate),
     }
     errors = {
         name: (np.abs(each - squares[..., YEARS - 1]) / premium).ravel() for name, each in ultimates.items()
     }
-    return pd.DataFrame(errors).groupby(pd.cut(1 / to_ultimate.ravel(), BANDS)).mean()
+    return pd.DataFrame(errors).groupby(pd.cut(ratio(1, to_ultimate).ravel(), BANDS)).mean()
 
 
 if __name__ == "__main__":

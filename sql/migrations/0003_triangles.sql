@@ -22,6 +22,7 @@ CREATE TABLE results.triangle_sources (
     latest_diagonal date NOT NULL,
     as_if_method text,
     earned_share double precision,
+    earned_error_share double precision,
     PRIMARY KEY (run_id, line, basis)
 );
 COMMENT ON TABLE results.triangle_sources IS 'What each triangle was built from, and the dates that it spans.';
@@ -116,6 +117,7 @@ INSERT INTO lossbook.glossary VALUES
 ('first_diagonal', 'The date of the oldest diagonal that is known.'),
 ('latest_diagonal', 'The date of the latest diagonal. It is before the valuation date if supplied triangles stop earlier.'),
 ('as_if_method', 'How amounts were restated: retrospective or prospective. Empty where they stay nominal.'),
+('earned_error_share', 'The error of the first development step for the claims that have already occurred, over that for the whole of the latest origin.'),
 ('earned_share', 'The share of the latest origin''s ultimate that comes from claims that have already occurred. Empty where it cannot be measured.'),
 ('index_value', 'The cost index of the period, with any extra inflation. For an inflation rate, 1 in the period of the valuation date.'),
 ('as_if_factor', 'What takes an amount from the cost level of this period to that of the valuation date''s period.');

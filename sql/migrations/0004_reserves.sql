@@ -60,7 +60,7 @@ CREATE TABLE results.reserve_ranges (
     reserve double precision NOT NULL,
     PRIMARY KEY (run_id, line, basis, method, probability)
 );
-COMMENT ON TABLE results.reserve_ranges IS 'Quantiles of what each line has still to pay, round the chain-ladder reserve of each basis.';
+COMMENT ON TABLE results.reserve_ranges IS 'Quantiles of what each line has still to pay, round the chain-ladder reserve of each basis. The calibrated range of the selected basis lies round the selected reserve.';
 
 CREATE TABLE results.reserve_bootstraps (
     run_id bigint NOT NULL,

@@ -50,6 +50,8 @@ def closed(new_insurer):
         supplied("recovering", triangle([100, 140, 133], [120, 168], [90])),
     ]
     rows += [supplied("incurred", PAID, basis="incurred"), supplied("flat", PAID[:, :2])]
+    unpaid = np.vstack([PAID[:3], PAID[3:] * 0])
+    rows += [supplied("unpaid", unpaid), supplied("unpaid_with_premium", unpaid, premium=400.0)]
     rows += [supplied(f"mack{each}", upper(square), premium=9e4) for each, square in enumerate(SQUARES)]
     insurer.store("triangles", pd.concat(rows))
     insurer.close("2023-12-31", "annual", "--only", "reserves")
@@ -69,15 +71,32 @@ def closed(new_insurer):
         ("flat", [2.5]),
     ],
 )
-def test_each_selection_gives_its_factors_and_all_ranges_follow(closed, line, factors):
+def test_each_selection_gives_its_factors_and_the_bootstrap_follows(closed, line, factors):
     total = closed("reserve_totals", line).query("method == 'chain_ladder'")["reserve"].item()
 
     assert_allclose(closed("development_factors", line)["factor"], factors)
     assert closed("reserves", line).query("method == 'chain_ladder'")["ultimate"].iloc[-1] == pytest.approx(
         100 * np.prod(factors)
     )
-    medians = closed("reserve_ranges", line).query("probability == 0.5 and method != 'mack'")["reserve"]
-    assert_allclose(medians, [total, total], rtol=0.05)
+    medians = closed("reserve_ranges", line).query("probability == 0.5").set_index("method")["reserve"]
+    assert medians["bootstrap"] == pytest.approx(total, rel=0.05)
+
+
+def test_the_calibrated_range_lies_round_the_selected_reserve_and_keeps_its_width(closed):
+    selected = closed("reserve_totals").query("is_selected").set_index("line")["reserve"]
+    ranges = closed("reserve_ranges").query("method == 'calibrated'")
+    quantiles = ranges.pivot(index="line", columns="probability", values="reserve")
+    spreads = quantiles.sub(selected[quantiles.index], axis="index")
+
+    assert_allclose(spreads[0.5], 0, atol=1e-6)
+    assert selected["prior"] < 0.9 * selected["no_premium"]
+    assert_allclose(spreads.loc["prior"], spreads.loc["no_premium"], atol=1e-6)
+
+
+def test_an_origin_at_zero_is_a_warning_only_where_the_chain_ladder_is_selected(closed):
+    kinds = closed("decisions").query("subject == 'paid_zero_origins'").set_index("line")["kind"]
+
+    assert kinds.to_dict() == {"unpaid": "warning", "unpaid_with_premium": "note"}
 
 
 def test_trimming_does_not_shrink_the_error(closed):

@@ -66,13 +66,3 @@ def project(triangles: Floats, factors: Floats) -> Projection:
         projected = square[..., step] * factors[..., step, None]
         np.copyto(square[..., step + 1], projected, where=is_projected[..., step + 1])
     return Projection(square, is_projected, latest_amount(triangles))
-
-
-def earned_share(whole: Floats, early: Floats) -> float:
-    """The share of an unfinished origin period's projected ultimate that is for claims already occurred.
-
-    `early` is the triangle of the claims that occurred in the same first months of each origin period. The
-    share is its first factor to ultimate over that of the `whole` triangle, and at most 1.
-    """
-    of_whole, of_early = to_ultimate(volume_weighted_factors(links_of(np.stack([whole, early]))))[:, 0]
-    return float(of_early / of_whole) if 0 < of_early < of_whole else 1.0

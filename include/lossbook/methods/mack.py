@@ -26,10 +26,10 @@ class Development:
     std_error: Floats  # of the factors
     link_ratios: Integers  # how many are defined
 
-    def scaled(self, scales: Floats) -> "Development":
-        """The development of a fixed share, by step, of what the factors project."""
+    def scaled(self, shares: Floats, error_shares: Floats) -> "Development":
+        """The development of a share, by step, of what the factors project and of its error."""
         return Development(
-            self.factors * scales, self.sigma * scales, self.std_error * scales, self.link_ratios
+            self.factors * shares, self.sigma * error_shares, self.std_error * error_shares, self.link_ratios
         )
 
 

@@ -18,8 +18,7 @@ def unit_of(basis: str) -> Unit:
 def selected_totals(close: Results, line: str | None = None) -> pd.DataFrame:
     """Each line's selected reserve, largest first, with its `previous` value and its range.
 
-    The range is the central 90%, from `lower` to `upper`, by the best `range_method` that the line has. It
-    lies around the chain ladder's reserve, whichever method is selected.
+    The range is the central 90%, from `lower` to `upper`, by the best `range_method` that the line has.
     """
     totals = _selected_totals(close)
     return totals.copy() if line is None else totals[totals["line"] == line]
@@ -55,7 +54,7 @@ def by_line_chart(close: Results, totals: pd.DataFrame) -> Chart:
         )
     return Chart(
         "Reserve by line" if len(shown) == len(totals) else f"Reserve of the {len(shown)} largest lines",
-        "Whiskers span the chain ladder's 90% range. A long one marks an uncertain line.",
+        "Whiskers span the 90% range. A long one marks an uncertain line.",
         Axis("Reserve", "money"),
         Axis("", "text"),
         layers,

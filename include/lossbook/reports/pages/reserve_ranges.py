@@ -14,7 +14,8 @@ from lossbook.reports.results import Results
 
 CALIBRATION = (
     "The calibrated range is as wide as chain-ladder errors proved to be on US triangles of ten development "
-    "years. Mack's range and the bootstrap's assume that the chain ladder's model is right."
+    "years. On the selected basis it lies round the selected reserve. Mack's range and the bootstrap's lie "
+    "round the chain ladder, and assume that its model is right."
 )
 
 
@@ -26,7 +27,12 @@ def build(close: Results, view: View) -> Iterator[Block]:
     quantiles = ranges.pivot(index="probability", columns="method", values="reserve")
     methods = [method for method in RANGE_METHODS if method in quantiles]
 
-    yield Figure("Chain-ladder reserve", total["reserve"], note=basis)
+    selected = close.read("reserve_totals", line=line, basis=basis, is_selected=True)
+    name, reserve = "Chain-ladder reserve", total["reserve"]
+    if len(selected):
+        name, reserve = "Selected reserve", selected["reserve"].item()
+
+    yield Figure(name, reserve, note=basis)
     for probability in (0.025, 0.975, 0.995):
         point = quantiles.loc[probability, methods[0]]
         yield Figure(f"{100 * probability:g}% point", point, note=in_words(methods[0]))
@@ -39,7 +45,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
         Axis("Probability", "percent"),
         [
             *(Line(quantiles[each], quantiles.index, in_words(each), markers=True) for each in methods),
-            Mark("Reserve", x=total["reserve"]),
+            Mark(name, x=reserve),
         ],
     )
     years = close.read("reserve_risk_by_year", ["future_year"], line=line, basis=basis)

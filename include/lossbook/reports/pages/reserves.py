@@ -14,6 +14,7 @@ from lossbook.reports.summary import LARGE_MOVE
 
 AMOUNTS = ["latest", "ultimate", "reserve"]
 MOST_MOVES = 3
+LEAST_MOVE = 0.001  # of the book's reserve: a small line moves by a tenth with any one claim
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
@@ -112,7 +113,7 @@ def _lines_table(totals: pd.DataFrame) -> Table:
         money("upper", "95% point"),
         code("range_method", "Range"),
     ]
-    note = "Undiscounted and gross. Errors and ranges are the chain ladder's, and do not add across lines."
+    note = "Undiscounted and gross. Errors are the chain ladder's. Neither they nor ranges add across lines."
     total = totals[["ultimate", "reserve"]].sum().to_dict() | {"line": "Total"}
     return Table("Reserves by line", _with_cv(totals), columns, note, total, frozen_columns=1)
 
@@ -129,7 +130,7 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     total = totals.iloc[0]
     yield Figure("Claims reserve", total["reserve"], note=f"{in_words(total['method'])}, {total['basis']}")
     if pd.notna(total["range_method"]):
-        note = f"{in_words(total['range_method'])} range of the chain ladder"
+        note = f"{in_words(total['range_method'])} range"
         yield Figure("5% point of the reserve", total["lower"], note=note)
         yield Figure("95% point of the reserve", total["upper"], note=note)
     if pd.notna(total["std_error"]):
@@ -142,7 +143,8 @@ def attention(close: Results, line: str | None) -> Iterator[Attention]:
         return
     totals = selected_totals(close)
     totals["move"] = totals["reserve"] - totals["previous"]
-    moved = totals[totals["move"].abs() > LARGE_MOVE * totals["previous"].abs()]
+    least = (LARGE_MOVE * totals["previous"].abs()).clip(lower=LEAST_MOVE * totals["reserve"].abs().sum())
+    moved = totals[totals["move"].abs() > least]
     moved = moved.sort_values("move", key=abs, ascending=False)
     for each in moved.head(MOST_MOVES).itertuples():
         before, now = (headline(amount, "money", close.currency) for amount in (each.previous, each.reserve))

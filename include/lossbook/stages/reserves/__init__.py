@@ -13,7 +13,7 @@ from lossbook.stages.reserves.changes import BASELINE, Position, split_change
 from lossbook.stages.reserves.claim_ultimates import claim_ultimates
 from lossbook.stages.reserves.fit import fit_stack
 from lossbook.stages.reserves.ranges import ranges
-from lossbook.stages.reserves.selected import reserve_totals, reserves_by_origin
+from lossbook.stages.reserves.selected import reserve_totals, reserves_by_origin, selected_reserves
 from lossbook.stages.reserves.stacks import stacks, table
 from lossbook.stages.stage import Context, Stage, Tables
 
@@ -27,6 +27,7 @@ def run(context: Context) -> Tables:
     for fit in nominal:
         development.remark_on(context, fit)
     reserves = reserves_by_origin(context, nominal)
+    selected = selected_reserves(reserves)
     baselines = _baselines(context, reserves)
     return {
         "triangles": table(map(development.projected_rows, fits)),
@@ -35,10 +36,10 @@ def run(context: Context) -> Tables:
         "reserve_totals": reserve_totals(reserves, nominal),
         "reserve_baselines": baselines,
         **_change(context, Position(context.valuation_date, reserves, baselines)),
-        **ranges(context, nominal),
+        **ranges(context, nominal, selected),
         **cash_flows(context, in_money, reserves),
         **claim_ultimates(context, table(map(development.pattern_rows, fits)), reserves),
-        **assumption_tables(context, in_money),
+        **assumption_tables(context, in_money, selected),
         **backtest_tables([fit.stack for fit in in_money if context.kind == "annual"]),
     }
 

@@ -1,6 +1,6 @@
 """Tests of the chain ladder's assumptions, and its residuals. A failed test warns; it stops nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lossbook.methods.reserving.factor_selection import link_ratios
 from lossbook.methods.triangles import Floats
 from lossbook.stages.reserves.fit import Fit
 from lossbook.stages.reserves.stacks import Columns, table
-from lossbook.stages.stage import Context, Tables
+from lossbook.stages.stage import Context, Remark, Tables
 
 SIGNIFICANCE = 0.05
 LEAST_R_SQUARED = 0.9
@@ -23,14 +23,15 @@ WARNINGS = {
 }
 
 
-def assumption_tables(context: Context, fits: list[Fit]) -> Tables:
+def assumption_tables(context: Context, fits: list[Fit], selected: Container[tuple[str, str]]) -> Tables:
+    """`selected` holds each line with its selected basis. A failure on the other basis is only a note."""
     return {
-        "chain_ladder_tests": table(rows for fit in fits for rows in _tests(context, fit)),
+        "chain_ladder_tests": table(rows for fit in fits for rows in _tests(context, fit, selected)),
         "link_residuals": table(map(_residuals, fits)),
     }
 
 
-def _tests(context: Context, fit: Fit) -> Iterator[Columns]:
+def _tests(context: Context, fit: Fit, selected: Container[tuple[str, str]]) -> Iterator[Columns]:
     stack = fit.stack
 
     def rows(name: str, ages: object, estimate: Floats, p_value: object, is_passed: np.ndarray) -> Columns:
@@ -52,7 +53,8 @@ def _tests(context: Context, fit: Fit) -> Iterator[Columns]:
         yield rows(name, np.nan, outcome.statistic, outcome.p_value, ~fails)
         for failing, p_value in zip(stack.lines[fails], outcome.p_value[fails], strict=True):
             reason = warning.format(basis=stack.basis, p=p_value)
-            context.remark("warning", failing, f"{stack.basis}_{name}", reason)
+            kind: Remark = "warning" if (failing, stack.basis) in selected else "note"
+            context.remark(kind, failing, f"{stack.basis}_{name}", reason)
 
 
 def _residuals(fit: Fit) -> Columns:

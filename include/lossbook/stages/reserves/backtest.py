@@ -48,6 +48,7 @@ def _earlier(stack: Stack, years: int) -> Stack:
         premium=stack.premium[:, :count],
         # What came later includes the claims that had yet to occur in the latest origin.
         earned_share=np.ones(len(stack.lines)),
+        earned_error_share=np.ones(len(stack.lines)),
     )
 
 

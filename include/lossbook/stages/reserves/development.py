@@ -10,7 +10,6 @@ from lossbook.methods.reserving.tails import SMALLEST_FITTED_FACTOR
 from lossbook.stages.reserves.fit import Fit, in_calendar_period, is_link
 from lossbook.stages.reserves.stacks import Columns, Stack
 from lossbook.stages.stage import Context, Remark
-from lossbook.stages.triangles.line_triangles import name_origins
 
 STILL_DEVELOPING = 1.02  # growth over the last year of a triangle
 
@@ -48,11 +47,9 @@ def pattern_rows(fit: Fit) -> Columns:
 
 def remark_on(context: Context, fit: Fit) -> None:
     stack = fit.stack
-    pattern = np.take_along_axis(to_ultimate(fit.earned.factors), fit.columns, axis=1)
-    is_stuck = (fit.projection.latest == 0) & (pattern > 1)
     unmatched = list(_unmatched_settings(stack))
     for position, line in enumerate(stack.lines):
-        for kind, subject, reason in (*_remarks(fit, position, is_stuck[position]), *_on_tail(fit, position)):
+        for kind, subject, reason in (*_remarks(fit, position), *_on_tail(fit, position)):
             context.remark(kind, line, f"{stack.basis}_{subject}", reason)
         for setting, entry, matches in unmatched:
             if not matches[position]:
@@ -63,17 +60,13 @@ def remark_on(context: Context, fit: Fit) -> None:
                 context.remark("warning", line, setting, reason)
 
 
-def _remarks(fit: Fit, position: int, is_stuck: np.ndarray) -> Iterator[tuple[Remark, str, str]]:
+def _remarks(fit: Fit, position: int) -> Iterator[tuple[Remark, str, str]]:
     stack, basis = fit.stack, fit.stack.basis
     if ages := _listed(stack.ages[:-1][fit.is_assumed[position, :-1]]):
         reason = (
             f"The {basis} triangle has no positive total to develop from at {ages} months, so 1 is taken."
         )
         yield "fallback", "factors", reason
-    if is_stuck.any():
-        origins = name_origins(stack.origins[position, is_stuck])
-        reason = f"The chain ladder projects zero to zero, so it gives no {basis} ultimate for {origins}."
-        yield "warning", "zero_origins", reason
     if np.isnan(fit.errors.total[position]):
         reason = f"The {basis} triangle has too few link ratios for a standard error or a range."
         if np.isnan(fit.tail.std_error[position] + fit.tail.sigma[position]):

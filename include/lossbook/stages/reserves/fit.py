@@ -35,7 +35,9 @@ class Fit:
 
     @cached_property
     def earned(self) -> mack.Development:
-        return self.development.scaled(self.scales)
+        error_shares = np.ones_like(self.scales)
+        error_shares[:, 0] = self.stack.earned_error_share
+        return self.development.scaled(self.scales, error_shares)
 
     @cached_property
     def columns(self) -> Integers:

@@ -1,6 +1,6 @@
-"""Quantiles of each line's chain-ladder reserve: by Mack's error, calibrated, and by the bootstrap."""
+"""Quantiles of each line's reserve: by Mack's error, calibrated, and by the bootstrap."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -18,8 +18,9 @@ from lossbook.stages.stage import Context, Tables
 PROBABILITIES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
 
 
-def ranges(context: Context, fits: list[Fit]) -> Tables:
-    quantiles = [rows for fit in fits for rows in _by_formula(context, fit)]
+def ranges(context: Context, fits: list[Fit], selected: Mapping[tuple[str, str], float]) -> Tables:
+    """`selected` holds each line's selected reserve, by line and basis."""
+    quantiles = [rows for fit in fits for rows in _by_formula(context, fit, selected)]
     with_paid = {line for fit in fits if fit.stack.basis == "paid" for line in fit.stack.lines}
     summaries = []
     with ThreadPoolExecutor() as pool:
@@ -58,12 +59,15 @@ def _rows(fit: Fit, method: str, quantiles: np.ndarray) -> Columns:
     return fit.stack.rows(~np.isnan(quantiles), method=method, probability=PROBABILITIES, reserve=quantiles)
 
 
-def _by_formula(context: Context, fit: Fit) -> Iterator[Columns]:
+def _by_formula(context: Context, fit: Fit, selected: Mapping[tuple[str, str], float]) -> Iterator[Columns]:
     stack = fit.stack
     yield _rows(fit, "mack", reserve_quantiles(fit.reserve, fit.errors.total, PROBABILITIES))
     if stack.is_reserve:
-        law = CALIBRATIONS[stack.basis]
-        yield _rows(fit, "calibrated", law.quantiles(fit.reserve, fit.errors.total, PROBABILITIES))
+        quantiles = CALIBRATIONS[stack.basis].quantiles(fit.reserve, fit.errors.total, PROBABILITIES)
+        # The range that is read first lies round the figure that is signed, and keeps its width.
+        centres = [selected.get((line, stack.basis), np.nan) for line in stack.lines]
+        shifts = np.nan_to_num(centres - fit.reserve)
+        yield _rows(fit, "calibrated", quantiles + shifts[:, None])
         for line in stack.lines if stack.step < 12 else ():
             reason = (
                 f"The calibrated {stack.basis} range was fitted on yearly triangles, and this one is finer."

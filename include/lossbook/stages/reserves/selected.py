@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.chain_ladder import Booleans
 from lossbook.stages.reserves.estimates import METHOD_RULE, NEEDS, Selection, estimates_of, select_methods
 from lossbook.stages.reserves.fit import Fit
 from lossbook.stages.reserves.stacks import Columns, Stack, table
@@ -25,6 +26,11 @@ def reserves_by_origin(context: Context, fits: list[Fit]) -> pd.DataFrame:
     return table(rows for fit in fits if fit.stack.money == "nominal" for rows in _rows(context, fit, bases))
 
 
+def selected_reserves(reserves: pd.DataFrame) -> dict[tuple[str, str], float]:
+    """Each line's selected total, by line and its selected basis."""
+    return reserves[reserves["is_selected"]].groupby(["line", "basis"])["reserve"].sum().to_dict()
+
+
 def _select_basis(context: Context, line: str, projected: set[str]) -> str:
     automatic = "incurred" if "incurred" in projected else "paid"
     basis = context.choose(line, "reserve_basis", automatic, BASIS_RULE)
@@ -42,6 +48,9 @@ def _rows(context: Context, fit: Fit, bases: dict[str, str]) -> Iterator[Columns
     if selection:
         for position in np.flatnonzero(is_basis).tolist():
             _record(context, stack, selection, position)
+        rests_on_latest = is_basis[:, None] & np.isin(selection.used, ["chain_ladder", "blended"])
+        is_stuck = (fit.projection.latest == 0) & (estimates["chain_ladder"].to_ultimate > 1)
+        _remark_on_zeros(context, stack, is_stuck, rests_on_latest)
 
     for method, estimate in estimates.items():
         is_published: np.ndarray = estimate.applies.sum(axis=1) > 0
@@ -79,6 +88,24 @@ def _record(context: Context, stack: Stack, selection: Selection, position: int)
         origins = name_origins(stack.origins[position, (wanted == method) & (wanted != used)])
         reason = f"The method {method} needs {NEEDS[method]}, so the chain ladder is selected for {origins}."
         context.remark("fallback", line, "reserve_method", reason)
+
+
+def _remark_on_zeros(context: Context, stack: Stack, is_stuck: Booleans, is_selected: Booleans) -> None:
+    """The chain ladder projects zero to zero. That calls for a warning where it is the selected figure."""
+    for position in np.flatnonzero(is_stuck.any(axis=1)).tolist():
+        line, origins, subject = stack.lines[position], stack.origins[position], f"{stack.basis}_zero_origins"
+        if (is_missed := is_stuck[position] & is_selected[position]).any():
+            reason = (
+                f"The selected ultimate is zero for {name_origins(origins[is_missed])}, as nothing is "
+                f"{stack.basis} yet. If claims are to come, load premiums and name a `reserve_method`."
+            )
+            context.remark("warning", line, subject, reason)
+        else:
+            reason = (
+                f"The {stack.basis} chain ladder gives zero for {name_origins(origins[is_stuck[position]])}, "
+                f"as nothing is {stack.basis} yet. The selected reserve does not rest on it."
+            )
+            context.remark("note", line, subject, reason)
 
 
 def reserve_totals(reserves: pd.DataFrame, fits: list[Fit]) -> pd.DataFrame:

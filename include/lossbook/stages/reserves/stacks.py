@@ -9,12 +9,14 @@ import pandas as pd
 
 from lossbook.methods.chain_ladder import Booleans
 from lossbook.methods.periods import first_day, month_of
+from lossbook.methods.reserving.earned_part import EarnedPart
 from lossbook.methods.triangles import Floats, Integers, latest_amount
 from lossbook.settings.reserves import ReserveSettings
 from lossbook.stages.stage import Context
 
 Columns = dict[str, np.ndarray]
 
+WHOLE = EarnedPart(1.0, 1.0)
 EARNED_RULE = "the ultimate of the claims of the same first months of each origin, over that of the whole"
 
 
@@ -33,6 +35,7 @@ class Stack:
     premium: Floats  # earned; NaN where there is none
     paid: Floats  # to date; the latest amount where paid is unknown
     earned_share: Floats  # of the latest origin
+    earned_error_share: Floats
 
     @property
     def is_reserve(self) -> bool:
@@ -91,7 +94,7 @@ def stacks(context: Context, lines: set[str]) -> list[Stack]:
     )
     rows_of_line = frame.groupby("line").indices
     rows_of = frame.groupby(["line", "basis", "money"]).indices
-    premiums, earned = _premiums(context), _measured_shares(context)
+    premiums, measured = _premiums(context), _measured_parts(context)
 
     groups, settings_of = defaultdict(list), {}
     for line in sorted(lines & rows_of_line.keys()):
@@ -101,7 +104,7 @@ def stacks(context: Context, lines: set[str]) -> list[Stack]:
         origins = np.unique(months[rows_of_line[line]])
         premium = np.array([premiums.get((line, origin), np.nan) for origin in origins])
         first_age = ages[rows_of_line[line]].min()
-        shares = _earned_shares(context, line, earned[line]) if first_age < step else {}
+        earned = _earned_parts(context, line, measured[line]) if first_age < step else {}
         paid = np.full(len(origins), np.nan)
         for basis, money in ((b, m) for b in ("paid", "incurred", "count") for m in ("nominal", "as_if")):
             if (rows := rows_of.get((line, basis, money))) is None:
@@ -116,12 +119,12 @@ def stacks(context: Context, lines: set[str]) -> list[Stack]:
                 if money == "nominal":
                     context.remark("skip", line, basis, f"There is no {basis} reserve, as {obstacle}.")
                 continue
-            share, exposure = shares.get(basis, 1.0), premium.copy()
+            part, exposure = earned.get(basis, WHOLE), premium.copy()
             if axis[0] < step:
                 # The premium earned so far is matched to as much of the period as is projected.
-                exposure[-1] *= share / np.nan_to_num(earned[line][basis], nan=axis[0] / step)
+                exposure[-1] *= part.share / np.nan_to_num(measured[line][basis].share, nan=axis[0] / step)
             settled = np.where(np.isnan(paid) | (basis == "count"), latest, paid)
-            member = (origins, cells, exposure, settled, share)
+            member = (origins, cells, exposure, settled, part.share, part.error_share)
             groups[basis, money, key, tuple(axis), len(origins)].append((line, member))
 
     return [
@@ -143,20 +146,22 @@ def _premiums(context: Context) -> dict[tuple[str, int], float]:
     return dict(zip(zip(rows["line"], month_of(rows["origin"]), strict=True), rows["premium"], strict=True))
 
 
-def _measured_shares(context: Context) -> dict[str, dict[str, float]]:
-    shares: dict[str, dict[str, float]] = defaultdict(dict)
+def _measured_parts(context: Context) -> dict[str, dict[str, EarnedPart]]:
+    parts: dict[str, dict[str, EarnedPart]] = defaultdict(dict)
     for row in context.frames["triangle_sources"].itertuples():
-        shares[row.line][row.basis] = row.earned_share
-    return shares
+        parts[row.line][row.basis] = EarnedPart(row.earned_share, row.earned_error_share)
+    return parts
 
 
-def _earned_shares(context: Context, line: str, measured: dict[str, float]) -> dict[str, float]:
+def _earned_parts(context: Context, line: str, measured: dict[str, EarnedPart]) -> dict[str, EarnedPart]:
     """Within an origin period, the first factor also projects claims yet to occur, which get no reserve."""
-    automatic = {basis: 1.0 if np.isnan(share) else share for basis, share in measured.items()}
-    context.choose(line, "earned_share", automatic, EARNED_RULE)
+    automatic = {basis: WHOLE if np.isnan(part.share) else part for basis, part in measured.items()}
+    context.choose(
+        line, "earned_share", {basis: part.share for basis, part in automatic.items()}, EARNED_RULE
+    )
     if given := context.line(line).earned_share:
-        return dict.fromkeys(automatic, given)
-    if np.isnan(list(measured.values())).any():
+        return dict.fromkeys(automatic, EarnedPart(given, given))
+    if any(np.isnan(part.share) for part in measured.values()):
         reason = (
             "The latest origin is projected to the end of its period, claims yet to occur included, as "
             "supplied triangles cannot tell them apart. Set `earned_share` to leave them out."

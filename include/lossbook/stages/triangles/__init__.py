@@ -152,6 +152,7 @@ def _source_rows(line: str, source: str, triangles: LineTriangles, method: str |
     }
     # A line with no origin left keeps one row, which shows the audit that it was not overlooked.
     for basis, first_diagonal in (first_diagonals or {"count": axes.latest_month}).items():
+        earned = triangles.earned.get(basis)
         yield {
             "line": line,
             "basis": basis,
@@ -160,7 +161,8 @@ def _source_rows(line: str, source: str, triangles: LineTriangles, method: str |
             "first_diagonal": last_day(first_diagonal).item(),
             "latest_diagonal": last_day(axes.latest_month).item(),
             "as_if_method": None if basis == "count" else method,
-            "earned_share": triangles.earned_shares.get(basis, np.nan),
+            "earned_share": earned.share if earned else np.nan,
+            "earned_error_share": earned.error_share if earned else np.nan,
         }
 
 

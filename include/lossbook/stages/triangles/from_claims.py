@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.chain_ladder import earned_share
 from lossbook.methods.periods import last_day, month_of
+from lossbook.methods.reserving.earned_part import earned_part
 from lossbook.methods.triangles import Axes, Floats, Integers, accumulate, cut, interpolate
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import LineTriangles, hide_before, name_month_ends
@@ -39,7 +39,7 @@ def build(
     first_known = max(min(snapshot_months, default=months[0]), month_of(history_from or "0001-01-01"))
     if (ledger["shape"] == "claim_movements").any():
         _warn_of_a_late_ledger(context, line, axes, ledger, counts, int(first_known))
-    cells, shares, histories = {}, {}, {}
+    cells, earned, histories = {}, {}, {}
     for basis, changes in (sources | {"count": counts}).items():
         known_from = axes.latest_month if basis in undated else int(first_known)
         # Counts come from report dates, which do not wait for a snapshot.
@@ -51,8 +51,8 @@ def build(
         if axes.ages[0] < axes.periods.months:
             months_in = (month_of(changes["occurred_on"]) - axes.first_origin) % axes.periods.months
             early = cut(axes, _history(axes, changes[months_in < axes.ages[0]], basis, gaps))
-            shares[basis] = earned_share(cells[basis], hide_before(axes, early, known_from))
-    return LineTriangles(axes, cells, shares, histories)
+            earned[basis] = earned_part(cells[basis], hide_before(axes, early, known_from))
+    return LineTriangles(axes, cells, earned, histories)
 
 
 def _history(axes: Axes, changes: pd.DataFrame, basis: str, gaps: Integers) -> Floats:

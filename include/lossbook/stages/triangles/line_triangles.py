@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lossbook.methods.periods import first_day, last_day
+from lossbook.methods.reserving.earned_part import EarnedPart
 from lossbook.methods.triangles import Axes, Floats, Integers
 
 BASES = ("paid", "incurred", "count")
@@ -14,7 +15,7 @@ BASES = ("paid", "incurred", "count")
 class LineTriangles:
     axes: Axes
     cells: dict[str, Floats]  # nominal, for each basis that is known
-    earned_shares: dict[str, float] = field(default_factory=dict)  # by basis, where they can be measured
+    earned: dict[str, EarnedPart] = field(default_factory=dict)  # by basis, where it can be measured
     histories: dict[str, Floats] = field(default_factory=dict)  # by basis; NaN in a month with no figure
 
 
