@@ -227,6 +227,7 @@ def test_yearly_origins_with_quarterly_development(insurer):
     insurer.close("2023-09-30", "monthly", "--only", "reserves")
 
     assert_allclose(insurer.table("reserves", run=1)["ultimate"], mack_fit(cells)[1].ultimate)
+    assert "finer ages than 9, 21" in remarks(insurer.table("decisions", run=1), "fire", "ages")
 
 
 def test_within_a_year_neither_claims_yet_to_occur_nor_unearned_premium_is_reserved(insurer):

@@ -35,11 +35,15 @@ def cells(read):
             for header in (
                 *("origin,1,2,3", "AY,0,1,2", ",12,24,36", "Origin \\ Dev,12m,24m,36m", "origin,0,12,24"),
                 *("Paid claims\n\nAccident year,Dev 1,Dev 2,Dev 3", "Survenance,N+0,N+1,N+2"),
+                "Survenance,N,N+1,N+2",
             )
         ),
         ("origin,1,2,3" + CUMULATIVE + ",,\nTotal,190,320,165", WIDE),
         ("origin,12,24,36" + INCREMENTAL, WIDE | {"is_incremental": True}),
         ("origin,2021,2022,2023\n2021,0,150,165\n2022,,110,170\n2023,,,80", WIDE),
+        ("origin,2021,2022,2023\n2021,0,150,165\n2022,0,110,170\n2023,0,0,80", WIDE),
+        ("origin,1,2,3\n2021,0,150,165\n2022,110,170,0\n2023,80,0,0", WIDE),
+        ("origin,policies,1,2,3,ultimate\n2021,7,0,150,165,165\n2022,8,110,170,,190\n2023,9,80,,,150", WIDE),
         ("origin,1,2,3" + CUMULATIVE.replace("202", ""), WIDE | {"first_origin": "2021"}),
         (down("origin,dev,paid", lambda _, age: age), {}),
         (down("origin,lag,paid", lambda _, age: age - 1), {}),
@@ -75,6 +79,8 @@ def test_quarters_and_a_part_year(cells):
         ("origin,1,2,3\n2021,5,,7", WIDE | {"is_incremental": True}, "lacks an increment"),
         ("origin,1,2,3" + CUMULATIVE.replace("202", ""), WIDE, "--first-origin"),
         ("origin,1,2,3\n2023Q1,1,2,3\n2023Q2,1,2\n2023Q3,1", WIDE, "Give their unit: --ages"),
+        ("origin,12 mnths,24,36\n2021,1,2,3\n2022,1,2,3", WIDE, "column '12 mnths' looks like part of"),
+        ("origin,3,six,9,15\n2021,1,2,3,4", WIDE, "column 'six' looks like part of"),
         ("origin,dev,paid\n2021,0,5\n2022,1,5", {}, "--first-age"),
         ("origin,development year,paid\n2021,2021,5", {}, "looks like a year"),
         ("origin,1,2,3" + CUMULATIVE.replace("170", "x"), WIDE, "row 3, column '2': 'x'"),
@@ -83,6 +89,23 @@ def test_quarters_and_a_part_year(cells):
 def test_a_doubtful_triangle_is_refused(cells, text, layout, message):
     with pytest.raises(UsageError, match=message):
         cells(text, layout)
+
+
+@pytest.mark.parametrize(
+    "ages", [(0, 1, 2, 3), (1, 2, 3, 4), (3, 6, 9, 12), (6, 18, 30, 42), (12, 24, 36, 48)]
+)
+@pytest.mark.parametrize("unreadable", ["?", ""])
+@pytest.mark.parametrize("position", range(4))
+def test_no_age_is_lost_to_an_unreadable_header(cells, ages, unreadable, position):
+    header = [unreadable if each == position else str(age) for each, age in enumerate(ages)]
+    rows = "\n2020,90,140,150,155\n2021,100,150,165,\n2022,110,170,,\n2023,80,,,"
+
+    with pytest.raises(UsageError):
+        cells(",".join(["origin", *header]) + rows, WIDE)
+
+
+def test_one_origin_may_fall_to_zero(cells):
+    assert [cell[2] for cell in cells("origin,1,2\n2022,5,0\n2023,0", WIDE)] == [5, 0, 0]
 
 
 LOSS_RUN = """Claim no,Line,Date of loss,As of,Close date,Paid

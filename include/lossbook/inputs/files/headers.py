@@ -4,9 +4,9 @@ import difflib
 import re
 import shlex
 from collections.abc import Sequence
-from itertools import pairwise
 
 from lossbook.errors import UsageError, suggest
+from lossbook.inputs.files.ages_across import ages_across
 from lossbook.inputs.files.aliases import aliases
 from lossbook.inputs.files.cells import plain, unaccented
 from lossbook.inputs.files.numbers import means_currency
@@ -14,17 +14,6 @@ from lossbook.inputs.files.options import Options
 from lossbook.inputs.model import Input
 
 _SMALL_WORDS = {"of", "the", "de", "du", "des", "d", "la", "le", "l", "a", "en", "in"}
-_AGE = re.compile(r"(?:[a-z]{1,13}[ _+.]*){0,2}(\d{1,4})(?:\.0)? ?(?:m|mo|mths?|months?|mois|y|years?|ans?)?")
-
-
-def ages_across(row: Sequence[str]) -> dict[int, int]:
-    """The age or the valuation year that heads each column, if the row heads a triangle with ages across."""
-    found = {}
-    for position, cell in enumerate(row):
-        if match := _AGE.fullmatch(unaccented(plain(cell)[:40])):
-            found[position] = int(match[1])
-    steps = {later - earlier for earlier, later in pairwise(found.values())}
-    return found if len(steps) == 1 and steps <= {1, 3, 6, 12} and 0 not in found else {}
 
 
 class Headers:

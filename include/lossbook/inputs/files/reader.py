@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,12 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.errors import UsageError
+from lossbook.inputs.files.ages_across import ages_across, refuse_lost_ages
 from lossbook.inputs.files.cells import Ambiguous, BadValue, first_true, is_text, plain, unaccented
 from lossbook.inputs.files.columns import Converter, convert
 from lossbook.inputs.files.eiopa import finding_countries, one_curve
 from lossbook.inputs.files.foot import Foot, agrees
 from lossbook.inputs.files.formats import naming, open_grid
-from lossbook.inputs.files.headers import Headers, ages_across
+from lossbook.inputs.files.headers import Headers
 from lossbook.inputs.files.loss_runs import latest_rows, with_valuations
 from lossbook.inputs.files.options import MAX_CELL_LENGTH, Options, TriangleLayout
 from lossbook.inputs.files.triangles import arrange
@@ -136,7 +137,10 @@ class Reader:
 
     def _converted_blocks(self) -> Iterator[pa.Table]:
         foot = self._foot()
-        for block in foot.rows_above(self.grid.blocks()):
+        blocks: Iterable[pa.Table] = foot.rows_above(self.grid.blocks())
+        if self.ages and (blocks := list(blocks)):
+            refuse_lost_ages(pa.concat_tables(blocks), self.grid.header, self.ages, self.columns.values())
+        for block in blocks:
             self._check_cells(block)
             self.row_count += block.num_rows
             fields = {field: self._read(field, block) for field in self._sources}

@@ -32,6 +32,8 @@ def arrange(
         if layout.first_origin is not None:
             cells["origin"] = _date_origins(cells["origin"], layout.first_origin, conventions)
         _date_ages(cells, layout, conventions.periods, notes)
+        if layout.values:
+            cells = _without_filler(cells, layout, notes)
         _accumulate(cells, layout.is_incremental, notes)
     fields = [field for field in _FIELDS if field in cells]
     return pa.table({field: pa.array(cells[field]).cast(arrow_type(_FIELDS[field])) for field in fields})
@@ -113,6 +115,21 @@ def _first_age(cells: pd.DataFrame) -> int:
             "Give the age of the origin period: --first-age 0 or --first-age 1."
         )
     return 0
+
+
+def _without_filler(cells: pd.DataFrame, layout: TriangleLayout, notes: list[str]) -> pd.DataFrame:
+    """Spreadsheets show 0 in the cells outside a triangle: before an origin, and after the last diagonal."""
+    is_zero = cells[layout.values] == 0
+    is_filler = is_zero & (cells["valued_on"] < cells["origin"])
+    if not layout.is_incremental:
+        lines, origins = cells["line"], [cells["line"], cells["origin"]]
+        is_later = cells["valued_on"] > cells["valued_on"].mask(is_zero).groupby(lines).transform("max")
+        # One origin's amount may fall to nothing, but not those of several for good and on one date.
+        falls = is_later & (~is_zero).groupby(origins).transform("any")
+        is_filler |= is_later & (cells["origin"].where(falls).groupby(lines).transform("nunique") > 1)
+    if is_filler.any():
+        notes.append(f"Left out {is_filler.sum():,} zeros before an origin or after the last diagonal.")
+    return cells[~is_filler].copy()
 
 
 def _accumulate(cells: pd.DataFrame, is_incremental: bool | None, notes: list[str]) -> None:

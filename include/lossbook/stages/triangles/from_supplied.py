@@ -32,6 +32,12 @@ def build(context: Context, line: str, axes: Axes, rows: pd.DataFrame) -> LineTr
             "them. Supply every diagonal at the same month to avoid this."
         )
         context.remark("warning", line, "interpolation", reason)
+    elif not np.isin(valued[kept], axes.diagonals).all():
+        reason = (
+            f"The supplied triangles have finer ages than {axes.ages[0]}, "
+            f"{axes.ages[0] + axes.periods.months}, ... months. Factors and errors rest on those ages alone."
+        )
+        context.remark("note", line, "ages", reason)
     if axes.latest_month < month_of(context.valuation_date):
         reason = (
             f"The supplied triangles stop at {last_day(axes.latest_month)}. Triangles and reserves are as at "
