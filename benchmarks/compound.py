@@ -20,10 +20,10 @@ LAYER = {"retention": 20, "limit": 30, "annual_deductible": 10, "annual_limit": 
 SEVERITY = Law("gpd", (SHAPE, SCALE), shift=THRESHOLD)
 
 
-def with_lossbook(count: CountLaw, severity: Law) -> float:
+def with_lossbook(count: CountLaw, severity: Law, threads: int | None = None) -> float:
     streams = partial(random_stream, 1, "benchmark", "fire", "losses")
     source = collective(count, severity, streams)
-    return simulate(source, YEARS, Programme((Cover("layer", **LAYER),))).ceded.mean()
+    return simulate(source, YEARS, Programme((Cover("layer", **LAYER),)), threads).ceded.mean()
 
 
 def with_numpy() -> float:
@@ -43,13 +43,21 @@ def run() -> Iterator[Figure]:
         assert abs(mean - exact.mean) < 4 * exact.standard_deviation / np.sqrt(YEARS), (mean, exact.mean)
         return seconds
 
-    measure, count = "A million years of the Danish layer", CountLaw(FREQUENCY)
-    ours = agreeing(*timed(lambda: with_lossbook(count, SEVERITY), repeats=7))
+    def against(
+        name: str, theirs: float, target: float, claims: str, laws: tuple[CountLaw, Law]
+    ) -> Iterator[Figure]:
+        """The others use one core, so the second figure says how much of the lead is not from threads."""
+        measure = f"A million years of the Danish layer, drawing {claims}"
+        for cores, threads, at_least in (("all cores", None, target), ("one core", 1, None)):
+            ours = agreeing(*timed(partial(with_lossbook, *laws, threads), repeats=7))
+            yield Figure(f"{measure}, on {cores}", ours, name, theirs, at_least=at_least)
+
+    count = CountLaw(FREQUENCY)
     theirs = agreeing(*timed(with_numpy, repeats=7))
-    yield Figure(f"{measure}, drawing every claim", ours, "vectorised NumPy", theirs, at_least=2)
+    yield from against("vectorised NumPy", theirs, 2, "every claim", (count, SEVERITY))
 
     # GEMAct draws only the claims above the retention, so this comparison does too.
-    ours = agreeing(*timed(lambda: with_lossbook(*above(LAYER["retention"], count, SEVERITY)), repeats=7))
+    reaching = above(LAYER["retention"], count, SEVERITY)
     model = {"frequency": FREQUENCY, "threshold": THRESHOLD, "shape": SHAPE, "scale": SCALE}
     theirs = agreeing(*peer("gemact_layer", "gemact==1.3.0", years=YEARS, **model, **LAYER))
-    yield Figure(f"{measure}, drawing those that reach it", ours, "GEMAct's Monte Carlo", theirs, at_least=40)
+    yield from against("GEMAct's Monte Carlo", theirs, 40, "those that reach it", reaching)

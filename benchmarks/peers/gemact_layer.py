@@ -2,7 +2,7 @@
 
 from gemact.lossmodel import Frequency, Layer, LossModel, PolicyStructure, Severity
 
-REPEATS = 1
+REPEATS = 3
 
 
 def prepare(years, frequency, threshold, shape, scale, retention, limit, annual_deductible, annual_limit):

@@ -1,12 +1,6 @@
 """One year's losses through a programme, compiled so that a simulation's own kernel can call it.
 
-    terms = pack(programme)                           # once
-    by_loss = np.empty((len(terms), most_losses + 1))  # once per thread
-    outcome = np.empty((len(terms), OUTCOMES))
-    cede_year(terms, losses[:count], NO_TRAITS, 0.0, by_loss, outcome)
-    outcome[:, CEDED].sum()
-
-Numba's cache does not see edits to this file from a caller in another: after one, delete `__pycache__`.
+`pack` the programme once, and give `cede_year` arrays to fill. `cession.cede` does both, and checks.
 """
 
 import math
@@ -71,8 +65,9 @@ def _pack_cover(row: Floats, cover: Cover) -> None:
 
 
 # The helpers neither allocate nor keep an array, so they are compiled without reference counting (`_nrt`),
-# which would otherwise cost more than the arithmetic.
-@compiled(nogil=True, error_model="numpy", _nrt=False)
+# which would otherwise cost more than the arithmetic. The option is private: a Numba that dropped it would
+# refuse to compile, and removing it changes no result.
+@compiled(nogil=True, error_model="numpy", _nrt=False, forceinline=True)
 def cede_year(
     terms: Floats, losses: Floats, traits: Floats, attritional: float, by_loss: Floats, outcome: Floats
 ) -> None:
@@ -93,10 +88,14 @@ def cede_year(
             unindexed += taken_unindexed
         scale = total / unindexed if terms[first, _ANNUAL_INDEXED] and unindexed > 0 else 1.0
         deductible, limit = scale * terms[first, _ANNUAL_DEDUCTIBLE], scale * terms[first, _ANNUAL_LIMIT]
+        kept = 1.0
         if deductible > 0 or total > limit:
-            _erode(terms, first, end, count, total, deductible, limit, by_loss)
+            if terms[first, _IN_ORDER]:
+                _erode_in_order(first, end, count, deductible, limit, by_loss)
+            else:
+                kept = min(total - deductible, limit) / total if total > deductible else 0.0
         for cover in range(first, end):
-            _settle(terms, cover, count, traits, scale, by_loss, outcome)
+            _settle(terms, cover, count, traits, scale, kept, by_loss, outcome)
             outcome[cover, IS_EXHAUSTED] = total - deductible >= limit
         first = end
 
@@ -113,35 +112,30 @@ def _take(
 ) -> tuple[float, float]:
     """Each loss's cost to 100% of a cover before annual terms. Returns their total, and that de-indexed."""
     count, has_traits = len(losses), len(traits) > 0
-    for i in range(count):
-        by_loss[cover, i] = losses[i]
-    by_loss[cover, count] = attritional
-    for earlier in range(int(terms[cover, _EARLIER])):
-        for i in range(count + 1):
-            by_loss[cover, i] -= by_loss[earlier, i]
-    by_loss[cover, count] *= terms[cover, _ATTRITIONAL]
-    if not math.isnan(terms[cover, _ONLY_RISK]):
-        for i in range(count):
-            if not (has_traits and traits[i, RISK] == terms[cover, _ONLY_RISK]):
-                by_loss[cover, i] = 0.0
-
+    form, only_risk, inuring = terms[cover, _FORM], terms[cover, _ONLY_RISK], int(terms[cover, _EARLIER])
     retention, limit = terms[cover, _RETENTION], terms[cover, _LIMIT]
     total = unindexed = largest = 0.0
-    if terms[cover, _FORM] != _LAYER:
-        for i in range(count):
-            if terms[cover, _FORM] == _SURPLUS:
-                insured = traits[i, SUM_INSURED] if has_traits else math.nan
-                by_loss[cover, i] *= min(insured - retention, limit) / insured if insured > retention else 0.0
-            total += by_loss[cover, i]
-        total += by_loss[cover, count]
-    elif has_traits:
-        total, unindexed, largest = _take_by_unit(terms, cover, count, traits, by_loss)
-    else:
-        for i in range(count):
-            taken = min(max(by_loss[cover, i] - retention, 0.0), limit)
-            by_loss[cover, i] = taken
-            total += taken
+    # One pass: a year has few losses, so starting and leaving a loop costs more than its arithmetic.
+    for i in range(count):
+        taken = losses[i]
+        for earlier in range(inuring):
+            taken -= by_loss[earlier, i]
+        if not (math.isnan(only_risk) or (has_traits and traits[i, RISK] == only_risk)):
+            taken = 0.0
+        if form == _LAYER and not has_traits:
+            taken = min(max(taken - retention, 0.0), limit)
             largest = max(largest, taken)
+        elif form == _SURPLUS:
+            insured = traits[i, SUM_INSURED] if has_traits else math.nan
+            taken *= min(insured - retention, limit) / insured if insured > retention else 0.0
+        by_loss[cover, i] = taken
+        total += taken
+    for earlier in range(inuring):
+        attritional -= by_loss[earlier, count]
+    by_loss[cover, count] = attritional * terms[cover, _ATTRITIONAL]
+    total += by_loss[cover, count]
+    if form == _LAYER and has_traits:
+        total, unindexed, largest = _take_by_unit(terms, cover, count, traits, by_loss)
     outcome[cover, BEFORE_ANNUAL_TERMS] = terms[cover, _SHARE] * total
     outcome[cover, IS_PIERCED] = largest >= limit
     return total, unindexed if has_traits else total
@@ -181,23 +175,10 @@ def _take_by_unit(
 
 
 @compiled(error_model="numpy", _nrt=False, forceinline=True)
-def _erode(
-    terms: Floats,
-    first: int,
-    end: int,
-    count: int,
-    total: float,
-    deductible: float,
-    limit: float,
-    by_loss: Floats,
+def _erode_in_order(
+    first: int, end: int, count: int, deductible: float, limit: float, by_loss: Floats
 ) -> None:
-    """Take the annual deductible and limit off the losses of the covers that share them."""
-    if not terms[first, _IN_ORDER]:
-        kept = min(total - deductible, limit) / total if total > deductible else 0.0
-        for cover in range(first, end):
-            for i in range(count + 1):
-                by_loss[cover, i] *= kept
-        return
+    """Take the annual deductible and limit off each loss in turn, over the covers that share them."""
     so_far = paid = 0.0
     for i in range(count + 1):
         for cover in range(first, end):
@@ -209,21 +190,27 @@ def _erode(
 
 @compiled(error_model="numpy", _nrt=False, forceinline=True)
 def _settle(
-    terms: Floats, cover: int, count: int, traits: Floats, scale: float, by_loss: Floats, outcome: Floats
+    terms: Floats,
+    cover: int,
+    count: int,
+    traits: Floats,
+    scale: float,
+    kept: float,
+    by_loss: Floats,
+    outcome: Floats,
 ) -> None:
-    """Work out a cover's premiums, and bring its recoveries down to the placed share."""
+    """Cut a cover's recoveries to the part `kept` by its annual terms and to its share, and price them."""
     share = terms[cover, _SHARE]
     is_dated = terms[cover, _TEMPORIS] and len(traits) > 0
     recovered = reinstated = 0.0
-    for i in range(count):
-        if is_dated:
+    for i in range(count + 1):
+        recovery = kept * by_loss[cover, i]
+        if is_dated and i < count:
             before = _reinstated(terms, cover, recovered / scale)
-            after = _reinstated(terms, cover, (recovered + by_loss[cover, i]) / scale)
+            after = _reinstated(terms, cover, (recovered + recovery) / scale)
             reinstated += (after - before) * traits[i, UNEXPIRED]
-        recovered += by_loss[cover, i]
-        by_loss[cover, i] *= share
-    recovered += by_loss[cover, count]
-    by_loss[cover, count] *= share
+        recovered += recovery
+        by_loss[cover, i] = share * recovery
     if not is_dated:
         reinstated = _reinstated(terms, cover, recovered / scale) * (0.5 if terms[cover, _TEMPORIS] else 1.0)
     premium = min(max(terms[cover, _LOADING] * recovered, terms[cover, _PREMIUM]), terms[cover, _MAXIMUM])
