@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import genpareto
 
 from lossbook.methods.errors import NoFit
+from lossbook.methods.extremes.gpd import excesses_over, fit_gpd
 from lossbook.methods.extremes.selector import Target, select_threshold
 from tests.spliced_claims import spliced_claims
 
@@ -20,7 +22,7 @@ LARGE_LOSS = Target(0.01)
         {"share": 0.012, "shape": 0.5, "scale_ratio": 1.0},
     ],
 )
-def test_a_known_threshold_is_recovered_whatever_the_target(tail):
+def test_a_threshold_where_the_density_drops_is_recovered_whatever_the_target(tail):
     books = [spliced_claims(seed, **tail) for seed in range(9)]
 
     # Alone, this target would put the threshold about 30% too low.
@@ -28,6 +30,19 @@ def test_a_known_threshold_is_recovered_whatever_the_target(tail):
 
     # Too high a threshold costs only precision, whereas too low a one biases the fit.
     assert 0.85 < np.median(ratios) < 1.3
+
+
+def test_a_tail_that_joins_the_body_smoothly_is_fitted_well_from_too_low_a_threshold():
+    ratios = []
+    for seed in range(9):
+        claims, truth = spliced_claims(seed, share=0.01, shape=0.5, scale_ratio=0.6)
+        threshold = select_threshold(claims, Target(0.025, 5)).threshold
+        excesses = excesses_over(claims, threshold, 30)
+        fit = fit_gpd(excesses)
+        one_in_1000 = genpareto.isf(0.001 * len(claims) / len(excesses), fit.shape, threshold, fit.scale)
+        ratios.append(one_in_1000 / genpareto.isf(0.1, 0.5, truth, 0.6 * truth))
+
+    assert np.median(ratios) == pytest.approx(1, abs=0.1)
 
 
 def test_the_target_bounds_the_share_of_claims():
