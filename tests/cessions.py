@@ -1,16 +1,23 @@
 """Closing many independent malpractice books at once, to hold their published cessions against the truth."""
 
+from unittest import mock
+
 import pandas as pd
 
 from lossbook.sample import malpractice
+from lossbook.stages import net_reserves
 
 SETTINGS = """
+[premium_risk]
+simulations = 2_000
 [defaults]
 inflation = 0.045
 threshold = 120_000
 large_claim_cap = 15_000_000
 cession_simulations = {simulations}
 cession_precision = 0.05
+bootstrap_draws = 0
+backtest_years = 0
 """
 
 
@@ -23,6 +30,13 @@ def load_books(insurer, count, simulations, settings=""):
     for name in books["book0"].inputs:
         insurer.store(name, pd.concat([book.inputs[name] for book in books.values()], ignore_index=True))
     return pd.concat({line: book.true_ceded for line, book in books.items()}, names=["line", "year"])
+
+
+def close_and_watch(insurer, *arguments):
+    """Close, and return what the stage was given, so that a test can rerun it alone."""
+    with mock.patch.object(net_reserves, "book_of", wraps=net_reserves.book_of) as book_of:
+        insurer.close(*arguments)
+    return book_of.call_args.args[0]
 
 
 def against_truth(insurer, truth):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lossbook.methods import gross_to_net
 from lossbook.methods.errors import NoFit
 from lossbook.methods.large_claims.counts import project_counts
-from lossbook.methods.large_claims.patterns import delayed, future_shares, payment_rates
+from lossbook.methods.large_claims.patterns import delayed, future_shares, no_later_than, payment_rates
 from lossbook.methods.large_claims.resampling import develop, donors_of, pools_of, sample_paths, states_of
 from lossbook.methods.large_claims.uncertainty import correlated_errors, parameter_interval
 from lossbook.methods.laws.counts import dispersion
@@ -136,6 +136,18 @@ def test_payments_follow_the_observed_pattern_and_are_collected_later():
     assert delayed(np.array([100.0, 40.0]), 0.25) == pytest.approx([75, 55, 10])
 
 
+@given(st.lists(st.tuples(st.floats(0, 100), st.floats(0, 1)), min_size=1, max_size=8))
+def test_recoveries_keep_their_total_and_never_outlast_the_gross_flows(years):
+    gross, shares = np.array(years).T
+    slow = np.sort(gross * shares)
+
+    recoveries = no_later_than(slow, gross)
+
+    assert recoveries.sum() == pytest.approx(slow.sum())
+    assert (recoveries[::-1].cumsum() <= gross[::-1].cumsum() + 1e-9).all()
+    assert no_later_than(gross * shares, gross) == pytest.approx(gross * shares, abs=1e-9)
+
+
 def test_an_index_is_its_latest_known_value_and_then_grows():
     dates = np.array(["2020-12-31", "2024-12-31"], dtype="datetime64[D]")
     days = ["2020-12-30", "2024-12-30", "2025-03-31", "2028-12-31"]
@@ -169,7 +181,7 @@ def test_a_proxy_with_no_denominator_pools_the_years_on_the_same_terms():
     rates = gross_to_net.proxy_rates(
         np.array([2, 0, 0, 9.0]), np.array([10, 0, 0, 3.0]), np.array([0, 0, 1, 2])
     )
-    assert rates.tolist() == [0.2, 0.2, 0, 1]
+    np.testing.assert_equal(rates, [0.2, 0.2, np.nan, 1])
 
 
 def test_net_and_ceded_triangles_project_a_quota_share_exactly():

@@ -1,11 +1,19 @@
 """The large-claim models, on synthetic books whose final cessions are known."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from tests.cessions import against_truth, load_books
+from lossbook.sample import malpractice
+from lossbook.stages.net_reserves.book import book_of
+from lossbook.stages.net_reserves.calibration import calibrate
+from lossbook.stages.net_reserves.years import years_of
+from tests.cessions import against_truth, close_and_watch, load_books
 
 BOOKS = 4
+MONTHLY = ("book0", "book3")
 ALTERNATIVES = """
 [lines.book3]
 cession_method = "conditional_collective"
@@ -23,8 +31,10 @@ def closed(new_insurer):
     insurer = new_insurer()
     truth = load_books(insurer, BOOKS, simulations=1000, settings=ALTERNATIVES)
     insurer.close("2025-12-31")
-    insurer.close("2026-01-31", "monthly")
-    return insurer, truth
+    # Two books show how a monthly close keeps each kind of model.
+    treaties = pd.concat([malpractice.simulate(0.01, 1, line).inputs["treaties"] for line in MONTHLY])
+    insurer.store("treaties", treaties)
+    return insurer, truth, close_and_watch(insurer, "2026-01-31", "monthly")
 
 
 def table(closed, name, as_of="2025-12-31"):
@@ -32,7 +42,9 @@ def table(closed, name, as_of="2025-12-31"):
 
 
 def test_the_true_cession_falls_in_the_published_interval_about_as_often_as_stated(closed):
-    years, totals = (rows.query("is_selected and method == 'resampling'") for rows in against_truth(*closed))
+    years, totals = (
+        rows.query("is_selected and method == 'resampling'") for rows in against_truth(*closed[:2])
+    )
 
     assert len(years) == 36
     assert years["is_covered"].mean() >= 0.8  # the years of a book share its parameters' error
@@ -44,7 +56,7 @@ def test_the_true_cession_falls_in_the_published_interval_about_as_often_as_stat
 
 
 def test_a_young_year_cedes_though_no_claim_has_reached_the_retention(closed):
-    years = against_truth(*closed)[0].query("year == 2025 and ceded_incurred == 0").set_index("method")
+    years = against_truth(*closed[:2])[0].query("year == 2025 and ceded_incurred == 0").set_index("method")
 
     assert (years.loc[["resampling"], "ceded"] > 500_000).all()
     assert (years.loc[["paid_proxy"], "ceded"] == 0).all()
@@ -57,6 +69,14 @@ def test_recoveries_come_later_than_gross_payments(closed):
         return np.average(rows["future_year"], weights=rows[column])
 
     assert mean_wait("ceded_cash_flows", "ceded") > mean_wait("reserve_cash_flows", "amount") + 1
+
+
+def test_recoveries_end_with_the_gross_payments_but_for_the_lag(closed):
+    ceded, gross = (
+        table(closed, name).groupby(["line", "origin"])["future_year"].max()
+        for name in ("ceded_cash_flows", "reserve_cash_flows")
+    )
+    assert (ceded - gross).max() == 1
 
 
 def test_the_simulated_price_is_the_exact_one_and_each_clause_costs_the_insurer(closed):
@@ -87,9 +107,28 @@ def test_a_monthly_close_keeps_the_calibration_at_the_new_years_prices(closed):
     ]
     ceded = table(closed, "ceded_ultimates", "2026-01-31").query("is_selected")
 
-    assert (
-        list(monthly["method"]) == list(annual["method"]) == [*["resampling"] * 3, "conditional_collective"]
-    )
+    assert list(annual["method"]) == [*["resampling"] * 3, "conditional_collective"]
+    assert list(monthly["method"]) == ["resampling", "conditional_collective"]
     assert monthly["threshold"].to_numpy() == pytest.approx(120_000 * 1.045)
     assert pools[1]["factor"].to_numpy() == pytest.approx(pools[0]["factor"].to_numpy())
-    assert len(ceded) == BOOKS * 13
+    assert len(ceded) == len(MONTHLY) * 13
+
+
+def test_a_monthly_close_hides_none_of_the_fits_that_it_reuses(closed):
+    annual, monthly = (table(closed, "law_fits", day) for day in ("2025-12-31", "2026-01-31"))
+
+    assert {"net_reserves", "premium_risk"} <= set(annual["stage"])
+    assert monthly["parameters"].tolist() == annual["parameters"].tolist()
+
+
+@pytest.mark.parametrize("months", [6, 3, 1])
+def test_at_any_grain_a_calibration_is_indexed_from_its_own_last_period(closed, months):
+    origins = pd.date_range("2014-01-01", "2026-01-01", freq=f"{months}MS")
+    factors = 1.045 ** (np.arange(len(origins))[::-1] * months / 12)
+    levels = pd.DataFrame({"line": "book0", "origin": origins, "as_if_factor": factors})
+    context = replace(closed[2], frames={**closed[2].frames, "cost_levels": levels}, decisions=[])
+    book = book_of(context, "book0")
+
+    models = calibrate(context, book, years_of(context, book)).models
+
+    assert models["resampling"].threshold == pytest.approx(120_000 * 1.045 ** (months / 12))

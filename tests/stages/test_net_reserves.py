@@ -1,15 +1,20 @@
 """Small books whose cessions can be worked out by hand."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from sqlalchemy import text
 
+from lossbook.errors import UsageError
+from lossbook.stages.net_reserves import STAGE
 from lossbook.warehouse import audit, runs
+from tests.cessions import close_and_watch
 
 CLAIMS = """
     claim_id,line,contract_id,event_id,occurred_on
     I1,indexed,,,2021-03-01
-    I2,indexed,,,2021-04-01
+    I2,indexed,tiny,,2021-04-01
     E1,events,,storm,2023-02-01
     E2,events,,,2023-02-02
     E3,events,,storm,2023-02-03
@@ -17,12 +22,15 @@ CLAIMS = """
     S2,surplus,big,,2023-06-01
     S3,surplus,named,,2023-07-01
     N1,bare,,,2023-07-01
+    R1,risks,plant,blast,2023-02-01
+    R2,risks,plant,blast,2023-02-01
+    R3,risks,,blast,2023-02-01
 """
 MOVEMENTS = """
     claim_id,booked_on,paid,reserve_change
     I1,2021-07-01,500000,1000000
     I1,2022-07-01,1000000,500000
-    I2,2021-07-01,1000,0
+    I2,2021-07-01,900000,0
     E1,2023-03-01,30,0
     E2,2023-03-01,90,0
     E3,2023-03-01,40,50
@@ -30,9 +38,15 @@ MOVEMENTS = """
     S2,2023-08-01,40,0
     S3,2023-08-01,200,0
     N1,2023-08-01,5,0
+    R1,2023-03-01,60,0
+    R2,2023-03-01,70,0
+    R3,2023-03-01,80,0
 """
 TRIANGLE = """
-    line,origin,dev,paid
+    line,origin,dev,paid,incurred
+    mixed,2022-01-01,1,50,50
+    mixed,2022-01-01,2,100,100
+    mixed,2023-01-01,1,60,60
     quota,2021-01-01,1,100
     quota,2021-01-01,2,150
     quota,2021-01-01,3,165
@@ -47,19 +61,25 @@ TREATIES = """
     events,cat,2023-01-01,,,,event,,100,50,0.8,,,10,1,100%
     surplus,fac,2023-01-01,,xl,1,,named,100,,,,,,,
     surplus,first,2023-01-01,,surplus,2,,,100,300,,,,,,
+    risks,xl,2023-01-01,,,,risk,,100,100,,discontinued,,,,
+    mixed,qs,2022-01-01,2023-12-31,quota_share,1,,,,,0.25,,,,,
+    mixed,xl,2022-01-01,2023-12-31,,2,,,500,,,,,,,
     fyre,xl,2023-01-01,,,,,,5,,,,,,,
 """
+QUICK = "[defaults]\ncession_simulations = 1000\nbootstrap_draws = 0\nbacktest_years = 0\n"
 SHARES = "line,start_date,reinsurer,share\nevents,2023-01-01,A,0.6\nevents,2023-01-01,B,0.2"
 
 
 @pytest.fixture(scope="module")
-def small(new_insurer):
+def closed(new_insurer):
     insurer = new_insurer()
-    insurer.configure("[defaults]\ncession_simulations = 1000\n[lines.quota]\ncollection_lag = 0\n")
+    insurer.configure(f"{QUICK}[lines.quota]\ncollection_lag = 0\n")
     contracts = "small,surplus,2023-01-01,80\nbig,surplus,2023-01-01,200\nnamed,surplus,2023-01-01,1000"
+    contracts += "\ntiny,indexed,2021-01-01,500\nplant,risks,2023-01-01,1000"
     insurer.store("contracts", f"contract_id,line,start_date,claim_limit\n{contracts}")
+    insurer.store("premiums", "line,period_start,premium\nindexed,2021-01-01,10\nindexed,2022-01-01,20")
     index = "wages,2020-12-31,100\nwages,2021-06-30,105\nwages,2022-06-30,115\nwages,2023-06-30,125"
-    insurer.store("indices", f"name,date,value\n{index}")
+    insurer.store("indices", f"name,date,value\n{index}\ndiscontinued,2021-12-31,100")
     insurer.store("reinsurers", "reinsurer,valued_on,credit_quality_step\nA,2023-01-01,1\nA,2024-01-01,4")
     for name, rows in {
         "claims": CLAIMS,
@@ -69,8 +89,18 @@ def small(new_insurer):
         "treaty_shares": SHARES,
     }.items():
         insurer.store(name, rows)
-    insurer.close("2023-12-31")
-    return insurer
+    context = close_and_watch(insurer, "2023-12-31")
+    return insurer, context
+
+
+@pytest.fixture
+def small(closed):
+    return closed[0]
+
+
+@pytest.fixture
+def context(closed):
+    return closed[1]
 
 
 def rows(insurer, table, line, query="line == line"):
@@ -96,6 +126,24 @@ def test_a_quota_share_takes_its_share_of_the_ultimate_and_of_each_cash_flow(sma
     assert "2021-01-01" in rows(small, "decisions", "quota", "subject == 'treaties'")["reason"].item()
 
 
+@pytest.mark.parametrize(("line", "ceded"), [("mixed", [25, 30]), ("quota", [0, 82.5, 33])])
+def test_no_method_loses_the_quota_share_for_want_of_case_reserves(small, line, ceded):
+    methods = rows(small, "ceded_ultimates", line, "method != 'net_triangle'").groupby("method")
+
+    assert "case_reserve_proxy" in methods.groups
+    for method, years in methods:
+        assert years.sort_values("origin")["ceded"].tolist() == pytest.approx(ceded), method
+
+
+def test_a_year_with_no_premium_is_as_exposed_as_the_one_before(small):
+    assert rows(small, "large_claim_counts", "indexed")["exposure_base"].tolist() == [10, 20, 20]
+
+
+def test_the_burning_cost_adds_up_the_claims_of_a_risk_as_the_treaty_did(small):
+    layers = rows(small, "layer_results", "risks").set_index("method")
+    assert layers["ceded"].to_dict() == pytest.approx({"known_claims": 30, "burning_cost": 30})
+
+
 def test_claims_under_the_retention_recover_as_one_event_from_each_reinsurer(small):
     layer = rows(small, "layer_results", "events", "is_selected and not is_projected").iloc[0]
     held = rows(small, "reinsurer_recoverables", "events").set_index("reinsurer")
@@ -112,11 +160,15 @@ def test_a_surplus_cedes_by_sum_insured_after_the_facultative_cover(small):
     assert layers["ceded"].to_dict() == pytest.approx({"fac": 100, "first": 40 * 0.5 + 100 * 0.3})
 
 
-def test_thin_lines_and_idle_treaties_are_reported(small):
+def test_whatever_weakens_a_cession_is_reported(small):
     remarks = small.table("decisions", "2023-12-31").query("stage == 'net_reserves' and kind == 'warning'")
     reasons = remarks.groupby("line")["reason"].sum()
 
     assert "too few large claims" in reasons["indexed"]
+    assert "such as I2 (1 in all)" in reasons["indexed"]
+    assert "'discontinued' stops on 2021-12-31" in reasons["risks"]
+    assert "stops on" not in reasons["indexed"]
+    assert "layers cede nothing" in reasons["mixed"]
     assert "no claim amounts" in reasons["fyre"]
     assert rows(small, "ceded_ultimates", "bare").empty
 
@@ -140,31 +192,53 @@ def test_the_audit_catches_figures_that_do_not_tie(small, damage, words):
     assert any(words in problem for problem in problems)
 
 
+def rerun(context, frame, change, line):
+    """The stage on one line, after a change to a frame."""
+    frames = {**context.frames, frame: change(context.frames[frame])}
+    frames["reinsured_triangles"] = frames["reinsured_triangles"].query("line == @line")
+    return STAGE.run(replace(context, frames=frames, decisions=[]))
+
+
 @pytest.mark.parametrize(
-    ("input", "old", "new", "words"),
+    ("line", "frame", "change", "words"),
     [
-        ("treaty_shares", "B,0.2", "B,0.6", "add up to 120.0%"),
-        ("treaties", "events,cat,2023-01-01", "events,cat,2023-04-01", "within a financial year"),
-        ("treaties", "wages", "wage", "Did you mean 'wages'"),
+        ("events", "signed_lines", lambda rows: rows.assign(share=0.6), "add up to 120.0%"),
+        (
+            "events",
+            "treaty_terms",
+            lambda rows: rows.assign(origin=rows["origin"] + pd.DateOffset(months=3)),
+            "within a financial year",
+        ),
+        ("indexed", "treaty_terms", lambda rows: rows.replace("wages", "wage"), "Did you mean 'wages'"),
     ],
 )
-def test_treaties_that_cannot_be_applied_stop_the_close(small, input, old, new, words):
-    right = {"treaty_shares": SHARES, "treaties": TREATIES}[input]
-    small.store(input, right.replace(old, new))
-    outcome = small.close("2023-12-31", "annual", "--only", "net_reserves", code=2)
-    small.store(input, right)
-    assert words in " ".join(outcome.err.split())
+def test_treaties_that_cannot_be_applied_are_refused(context, line, frame, change, words):
+    with pytest.raises(UsageError, match=words):
+        rerun(context, frame, change, line)
+
+
+def test_a_thin_line_recovers_under_a_stop_loss_that_only_its_ultimate_reaches(context):
+    def with_stop_loss(rows):
+        rows = rows.copy()
+        columns = ["form", "retention", "placed_share", "inuring_order"]
+        rows.loc[rows["layer"] == "qs", columns] = ["stop_loss", 90, 1, 3]
+        return rows
+
+    ultimates = rerun(context, "treaty_terms", with_stop_loss, "mixed")["ceded_ultimates"]
+
+    assert ultimates.query("is_selected")["ceded"].tolist() == pytest.approx([100 - 90, 120 - 90])
+    assert set(ultimates.query("is_selected")["method"]) == {"known_claims"}
 
 
 def test_cessions_to_date_depend_on_neither_the_grain_nor_later_bookings(small):
-    small.configure('[calendar]\ngrain = "quarter"\n[quality]\nmax_volume_drop = 1\n')
+    small.configure(QUICK + '[calendar]\ngrain = "quarter"\n[quality]\nmax_volume_drop = 1\n')
     small.store("claim_movements", f"{MOVEMENTS}I1,2024-01-02,0,9000000")
     small.store("triangles", "line,origin,dev,paid\nquota,2023-10-01,1,5")
     small.close("2023-12-31", "annual", "--only", "net_reserves")
 
     latest = small.query("SELECT max(run_id) AS id FROM lossbook.runs")["id"].item()
     quarterly, yearly = (
-        small.table("ceded_triangles", run=run).query("line != 'quota'").drop(columns="run_id")
+        small.table("ceded_triangles", run=run).query("line not in ('quota', 'mixed')").drop(columns="run_id")
         for run in (latest, 1)
     )
     pd.testing.assert_frame_equal(quarterly.reset_index(drop=True), yearly.reset_index(drop=True))

@@ -14,12 +14,13 @@ _LEAST_NON_ZERO = 0.7
 def proxy_rates(ceded: Floats, gross: Floats, terms: Integers) -> Floats:
     """The ceded share of each origin's case reserves, or of its payments, within 0 and 1.
 
-    An origin with no gross amount takes the share of the origins with the same label in `terms`, else 0.
+    An origin with no gross amount takes the share of the origins with the same label in `terms`, else NaN.
     """
     has_own = gross > 0
     numerator = np.where(has_own, ceded, np.bincount(terms, ceded * has_own)[terms])
     denominator = np.where(has_own, gross, np.bincount(terms, gross * has_own)[terms])
-    return np.divide(numerator, denominator, out=np.zeros(len(gross)), where=denominator > 0).clip(0, 1)
+    rates = np.divide(numerator, denominator, out=np.full(len(gross), np.nan), where=denominator > 0)
+    return rates.clip(0, 1)
 
 
 def mature_origins(count: int) -> slice:

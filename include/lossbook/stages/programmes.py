@@ -77,7 +77,8 @@ def programme_of(context: Context, line: str, day: date | None = None) -> Treaty
 def _in_force(terms: pd.DataFrame, day: date) -> list[Row]:
     rows = terms[(terms["origin"] <= pd.Timestamp(day)) & (terms["last_day"] >= pd.Timestamp(day))]
     return [
-        {name: value for name, value in row.items() if pd.notna(value)} for row in rows.to_dict("records")
+        {name: value for name, value in zip(rows.columns, row, strict=True) if pd.notna(value)}
+        for row in rows.to_numpy(dtype=object)
     ]
 
 

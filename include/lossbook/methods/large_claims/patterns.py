@@ -34,3 +34,10 @@ def delayed(flows: Floats, lag: float) -> Floats:
     """Yearly flows, each spread evenly over its year, as they fall when collected `lag` years later."""
     year_ends = np.arange(len(flows) + int(np.ceil(lag)) + 1)
     return np.diff(np.interp(year_ends - lag, np.arange(len(flows) + 1), np.append(0, flows.cumsum())))
+
+
+def no_later_than(recoveries: Floats, gross: Floats) -> Floats:
+    """Yearly recoveries, brought forward until reinsurers never owe more than the insurer does."""
+    owed = recoveries.sum() - recoveries.cumsum()
+    gross_owed = np.maximum(gross.sum() - gross.cumsum(), 0)
+    return -np.diff(np.minimum(owed, gross_owed), prepend=recoveries.sum())

@@ -5,6 +5,7 @@ each such claim is a donor, and a pool holds the donors of one age, status and s
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -51,6 +52,11 @@ class Pools:
     size: Integers
     own_size: Integers  # before a thin pool was widened
     reclass_above: float  # a claim's class follows its amount; NaN if it keeps the class that it has
+
+    @cached_property
+    def moves(self) -> tuple[Floats, Integers]:
+        """The ratio and the next status of each member."""
+        return self.donors.ratio[self.members], self.donors.is_open_after[self.members].astype(np.int64)
 
     def reweighted(self, claim_weights: Floats) -> "Pools":
         """The pools with each claim's donors drawn in proportion to its weight: a Bayesian bootstrap."""
@@ -128,8 +134,7 @@ def _develop(pools: Pools, claims: States, random: np.random.Generator, paths: F
         claims.is_very_large.astype(np.int64),
         pools.start,
         pools.size,
-        pools.donors.ratio[pools.members],
-        pools.donors.is_open_after[pools.members].astype(np.int64),
+        *pools.moves,
         float(pools.reclass_above),
         random.integers(2**64, dtype=np.uint64),
         paths,

@@ -63,7 +63,7 @@ def triangle_rows(book: Book, basis: str, account: Account) -> pd.DataFrame:
 def benchmarks(
     context: Context, book: Book, years: list[Year], paid: Account, incurred: Account
 ) -> dict[str, Floats]:
-    """Ceded ultimates by year, for each ratio method that the data allow."""
+    """Ceded ultimates by year, for each ratio method that the data allow. NaN where a proxy has no ratio."""
     gross_incurred = latest_amount(book.incurred)
     terms = pd.factorize(pd.Series([_terms(year) for year in years[: book.years]]))[0]
     case_reserves = incurred.to_date - paid.to_date, gross_incurred - book.paid_to_date

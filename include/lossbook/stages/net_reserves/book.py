@@ -131,7 +131,7 @@ def book_of(context: Context, line: str) -> Book:
     assert incurred is not None
     as_if_factor = _as_if_factors(context, line, axes)
     claims, bookings = _listed(context, line, axes)
-    return Book(
+    book = Book(
         line,
         axes,
         paid=triangles.get("paid", incurred),
@@ -145,6 +145,18 @@ def book_of(context: Context, line: str) -> Book:
         has_case_reserves=len(triangles) == 2,
         source=rows_of(context, "triangle_sources", line)["source"].iloc[0],
     )
+    _warn_of_exceeded_limits(context, book)
+    return book
+
+
+def _warn_of_exceeded_limits(context: Context, book: Book) -> None:
+    above = book.claims.loc[book.latest(book.claim_incurred) > book.limits + CENT, "claim_id"]
+    if len(above):
+        reason = (
+            f"Claims that cost more than their contract's claim_limit, such as {above.iloc[0]} ({len(above)} "
+            "in all), reach an excess of loss only up to that limit. Check the limits."
+        )
+        context.remark("warning", book.line, "claim_limit", reason)
 
 
 def rows_of(context: Context, frame: str, line: str) -> pd.DataFrame:
@@ -194,13 +206,18 @@ def _as_if_factors(context: Context, line: str, axes: Axes) -> Floats:
 
 def _exposure(context: Context, line: str, axes: Axes, as_if_factor: Floats) -> Floats:
     premiums = rows_of(context, "subject_premiums", line)
-    exposure = by_year(axes, premiums, "exposure", "sum").to_numpy(float)
-    if not (exposure > 0).all():
-        exposure = by_year(axes, premiums, "premium", "sum").to_numpy(float) * as_if_factor[:-1]
-    if not (exposure > 0).all():
-        exposure = np.ones(len(exposure))
-        reason = "Some years have neither exposure nor premium, so all years are taken as equally exposed."
+    measures = (
+        by_year(axes, premiums, "exposure", "sum").astype(float),
+        by_year(axes, premiums, "premium", "sum").astype(float) * as_if_factor[:-1],
+    )
+    fullest = max(measures, key=lambda measure: (measure > 0).sum())
+    if not (fullest > 0).all():
+        reason = (
+            "Some years have neither exposure nor premium, and are taken as exposed as their neighbours. "
+            "Load `premiums` for every year."
+        )
         context.remark("fallback", line, "exposure", reason)
+    exposure = fullest.where(fullest > 0).ffill().bfill().fillna(1.0).to_numpy()
     return np.append(exposure, exposure[-1] * (1 + context.line(line).planned_exposure_growth))
 
 

@@ -14,7 +14,7 @@ from lossbook.methods.laws.counts import dispersion
 from lossbook.methods.laws.families import FAMILIES
 from lossbook.methods.laws.fitting import Candidate, fit_law, plausible_laws
 from lossbook.methods.periods import month_of
-from lossbook.stages.net_reserves.book import Book, rows_of, year_of
+from lossbook.stages.net_reserves.book import Book, rows_of
 from lossbook.stages.net_reserves.models import Collective, Model, Resampling
 from lossbook.stages.net_reserves.severity import choose_cap, fit_severity, require_enough
 from lossbook.stages.net_reserves.years import Year
@@ -72,7 +72,10 @@ def _kept(context: Context, book: Book) -> pd.Series | None:
     if context.kind != "monthly" or earlier.empty:
         return None
     kept = earlier.iloc[0].copy()
-    kept["growth"] = book.as_if_factor[max(year_of(book.axes, earlier["valuation_date"])[0], 0)]
+    # That close's amounts were at the prices of its last origin period, which may be shorter than a year.
+    levels = rows_of(context, "cost_levels", book.line).sort_values("origin")
+    factors = levels.loc[levels["origin"] <= kept["valuation_date"], "as_if_factor"]
+    kept["growth"] = factors.iloc[-1] if len(factors) else 1.0
     for amount in ("threshold", "very_large_threshold", "cap"):
         kept[amount] *= kept["growth"]
     return kept

@@ -112,7 +112,7 @@ def _pools(simulator: Simulator, model: Resampling) -> pd.DataFrame:
             "is_very_large": is_very_large > 0,
             "own_donors": pools.own_size[age, is_open, is_very_large],
             "donors": size,
-            "factor": np.add.reduceat(pools.donors.ratio[pools.members], start) / size,
+            "factor": np.add.reduceat(pools.moves[0], start) / size,
         }
     )
 

@@ -86,6 +86,8 @@ def _burning_cost(simulator: Simulator, year: Year) -> list[Row]:
         [len(each.rows) for each in past],
         attritional=small * exposure,
         event=np.concatenate([each.event[:-1] for each in past]),
+        # Past years' labels must not be taken for those of next year's facultative contracts.
+        risk=np.concatenate([each.risk[:-1] for each in past]) + len(year.treaty.contracts),
         index_factor=year.index_factor_of_new_claim,
         sum_insured=book.limits * prices[book.claim_year],
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.actual import Account
+from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.simulation import Simulator
 from lossbook.stages.net_reserves.ultimates import Estimates, with_total
 from lossbook.stages.reserves.ranges import PROBABILITIES
@@ -46,7 +47,7 @@ def _transfers(
     )[: book.years]
     by_year = [flows[flows["origin"] == origin] for origin in book.origins[:-1]]
     collected = np.array([_present(each["ceded"], each["future_year"], rate) for each in by_year])
-    ceded_discount = np.divide(collected, best_ceded, out=gross_discount.copy(), where=best_ceded > 1)
+    ceded_discount = np.divide(collected, best_ceded, out=gross_discount.copy(), where=best_ceded > CENT)
     premiums = _present(flows["premium_due"], flows["future_year"], rate)
     values = gross_discount @ gross - ceded_discount @ ceded + premiums
     return pd.DataFrame(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError
-from lossbook.methods.large_claims.patterns import delayed
+from lossbook.methods.large_claims.patterns import delayed, no_later_than
 from lossbook.methods.treaties.cession import Cession
 from lossbook.methods.treaties.terms import Cover
 from lossbook.methods.triangles import Floats
@@ -20,6 +20,7 @@ UNNAMED = "unnamed"
 # The timing is a shape, scaled to the selected reserve, so it needs fewer outcomes than that does.
 _OUTCOMES_FOR_TIMING = 2_000
 _ROUNDING_OF_SHARES = 0.002
+_NOTABLE_SHARE = 0.05
 
 
 def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
@@ -30,30 +31,45 @@ def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.
     for year, outcomes in zip(simulator.years, estimates.runs[estimates.leading], strict=False):
         so_far = paid.latest[year.position]
         recoveries, premiums = np.diff(_cumulative(simulator, year, outcomes, so_far), axis=0).T
+        recoveries = _scaled(recoveries, reserves[year.position], year)
+        recoveries = no_later_than(recoveries, book.reserve[year.position] * year.gross_shares)
         premium_due = _premium(outcomes.cession) - _premium(so_far)
         flows = pd.DataFrame(
             {
-                "ceded": delayed(_scaled(recoveries, reserves[year.position], year), lag),
+                "ceded": delayed(recoveries, lag),
                 "premium_due": delayed(_scaled(premiums, premium_due, year), lag),
             }
         )
         flows = flows.assign(origin=book.origins[year.position], future_year=np.arange(1, len(flows) + 1))
         parts.append(flows[flows[["ceded", "premium_due"]].abs().max(axis="columns") > 1e-6])
+    _note_short_pattern(simulator, reserves)
     return pd.concat(parts)
 
 
+def _note_short_pattern(simulator: Simulator, reserves: Floats) -> None:
+    past = simulator.years[: simulator.book.years]
+    beyond = [year.large_shares[len(year.gross_shares) :].sum() * bool(year.retentions) for year in past]
+    if reserves @ beyond > max(_NOTABLE_SHARE * reserves.sum(), CENT):
+        reason = (
+            "Large claims are paid for longer than the gross cash flows last. Recoveries are brought forward "
+            "to end with those, so both come too early. Give the line's paid development a tail."
+        )
+        simulator.context.remark("note", simulator.book.line, "payment_pattern", reason)
+
+
 def _cumulative(simulator: Simulator, year: Year, outcomes: Outcomes, so_far: Cession) -> Floats:
-    """Mean recoveries and premiums on what has been paid, today and at the end of each future year."""
+    """Mean recoveries and premiums on what has been paid, today and after each year of gross payments."""
     losses, gross = outcomes.losses.first(_OUTCOMES_FOR_TIMING), outcomes.gross[:_OUTCOMES_FOR_TIMING]
     small_paid = simulator.book.paid_to_date[year.position] - losses.totals(year.paid[losses.claim])
     small_owed = gross - losses.totals(losses.amounts) - small_paid
     path = [(so_far.ceded.sum(), _premium(so_far))]
-    for future_year in range(1, max(len(year.large_shares), len(year.gross_shares)) + 1):
+    for future_year in range(1, len(year.gross_shares)):
         paid, factors = year.paid_by(losses, future_year)
         small = small_paid + small_owed * year.gross_shares[:future_year].sum()
         cession = year.cede(replace(losses, amounts=paid), small + losses.totals(paid), factors=factors)
         path.append((cession.ceded.sum(axis=1).mean(), _premium(cession)))
-    return np.array(path)
+    settled = year.cede(losses, gross)
+    return np.array([*path, (settled.ceded.sum(axis=1).mean(), _premium(settled))])
 
 
 def _premium(cession: Cession) -> float:
@@ -64,7 +80,7 @@ def _scaled(flows: Floats, total: float, year: Year) -> Floats:
     """Flows that all but cancel out have no shape to scale, and the gross pattern stands in."""
     if abs(flows.sum()) > max(0.5 * np.abs(flows).sum(), CENT):
         return flows * (total / flows.sum())
-    return total * np.pad(year.gross_shares, (0, len(flows) - len(year.gross_shares)))
+    return total * year.gross_shares
 
 
 def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Each method's ceded ultimates side by side, and the choice among them."""
+"""Each method's ceded ultimates side by side."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,10 @@ from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.actual import Account, benchmarks
 from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.calibration import Calibration
+from lossbook.stages.net_reserves.selection import select_method
 from lossbook.stages.net_reserves.simulation import PARAMETER_SETS, SHARE_FOR_COMPARISONS, Outcomes, Simulator
 from lossbook.stages.stage import Tables
 
-_RULE = (
-    "known_claims if there is no excess of loss treaty; else resampling with 100 large claims that have a "
-    "history, conditional_collective with 30 large claims, and case_reserve_proxy with fewer"
-)
 _RATIO_METHODS = ("case_reserve_proxy", "paid_proxy", "net_triangle", "ceded_triangle")
 _NOTABLE_GAP = 0.25
 
@@ -35,7 +32,7 @@ class Estimates:
 def estimate(simulator: Simulator, calibration: Calibration, paid: Account, incurred: Account) -> Estimates:
     context, book = simulator.context, simulator.book
     ceded = benchmarks(context, book, simulator.years, paid, incurred)
-    selected = _select(simulator, calibration, {*ceded, *calibration.models})
+    selected = select_method(simulator, calibration, {*ceded, *calibration.models})
     best_model = "resampling" if calibration.trusts_resampling else "conditional_collective"
     leading = next(each for each in (selected, best_model, "known_claims") if each in calibration.models)
 
@@ -55,6 +52,10 @@ def estimate(simulator: Simulator, calibration: Calibration, paid: Account, incu
         ceded_known = np.array([simulator.ceded_known(*each) for each in enumerate(runs[selected])])
 
     caveats = _caveats(simulator, ceded, incurred)
+    for method, amounts in ceded.items():
+        # A ratio of nil would leave even a quota share with none of the reserve.
+        caveats[method][np.isnan(amounts)] = "There is no ratio to apply, so claims are ceded as they stand."
+        ceded[method] = np.where(np.isnan(amounts), ceded["known_claims"], amounts)
     # What is due already stays due, unless the insurer itself expects money back.
     least = np.where(book.reserve >= 0, np.minimum(paid.to_date, incurred.to_date), -np.inf)
     bounds = least, paid.to_date + np.maximum(book.reserve, 0)
@@ -63,35 +64,6 @@ def estimate(simulator: Simulator, calibration: Calibration, paid: Account, incu
             simulator, amounts, caveats[method], bounds if method == selected else None
         )
     return Estimates(ceded, caveats, selected, leading, runs, uncertain, ceded_known)
-
-
-def _select(simulator: Simulator, calibration: Calibration, available: set[str]) -> str:
-    context, line = simulator.context, simulator.book.line
-    if not any(year.retentions for year in simulator.years[: simulator.book.years]):
-        automatic = "known_claims"
-    elif calibration.trusts_resampling:
-        automatic = "resampling"
-    else:
-        automatic = "conditional_collective" if "collective" in available else "case_reserve_proxy"
-    if calibration.kept is not None and calibration.kept["method"] in available:
-        automatic = calibration.kept["method"]
-    selected = context.choose(line, "cession_method", automatic, _RULE)
-    if selected not in available:
-        reason = f"The data do not allow the method {selected}, so {automatic} is selected."
-        context.remark("fallback", line, "cession_method", reason)
-        selected = automatic
-    if selected == automatic == "case_reserve_proxy":
-        reason = (
-            "There are too few large claims for a model, so cessions follow the case reserves. They are "
-            "understated for any year in which no claim has reached the retention yet."
-        )
-        context.remark("warning", line, "cession_method", reason)
-    if selected == "conditional_collective" and np.any(simulator.book.latest(simulator.book.claim_is_open)):
-        reason = (
-            "Open large claims are ceded at their case estimates, so the intervals leave out how they move."
-        )
-        context.remark("note", line, "cession_method", reason)
-    return selected
 
 
 def _caveats(simulator: Simulator, ceded: dict[str, Floats], incurred: Account) -> dict[str, np.ndarray]:

@@ -19,6 +19,7 @@ from lossbook.stages.stage import Context
 
 NEW = -1  # in place of the position of a known claim
 _CLAIMS_FOR_OWN_PATTERN = 30
+_STALE_AFTER = pd.DateOffset(months=18)  # a yearly index, published six months late
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,7 @@ def years_of(context: Context, book: Book) -> list[Year]:
     ]:
         reason = f"The years from these dates have no treaty, and cede nothing: {', '.join(bare)}."
         context.remark("warning", book.line, "treaties", reason)
+    _warn_of_stale_indices(context, book.line, treaties)
     if book.elapsed == 1:
         treaties.append(programme_of(context, book.line))
     return [_year(context, book, *each, large_rates, gross_rates) for each in enumerate(treaties)]
@@ -149,8 +151,20 @@ def _refuse_other_periods(context: Context, book: Book) -> None:
     if odd := [day for day in pd.to_datetime(bounds) if (day.month, day.day) != (month, 1)]:
         raise UsageError(
             f"A treaty of {book.line!r} changes on {odd[0]:%Y-%m-%d}, within a financial year. "
-            "Treaty years that differ from the origin years are not supported: align their dates."
+            "Treaty years that differ from the financial years are not supported: check its dates, or close "
+            "the line in a project whose calendar.year_end_month is the month in which its treaties end."
         )
+
+
+def _warn_of_stale_indices(context: Context, line: str, treaties: list[TreatyYear]) -> None:
+    published = context.frames["index_values"].groupby("name")["date"].max()
+    for name in sorted({each.index_clause.index_name for each in treaties if each.index_clause}):
+        if name in published and published[name] < pd.Timestamp(context.valuation_date) - _STALE_AFTER:
+            reason = (
+                f"The index {name!r} stops on {published[name]:%Y-%m-%d} and later payments take that value, "
+                "so the index clause costs too little. Add its later values to `indices`."
+            )
+            context.remark("warning", line, "index_clause", reason)
 
 
 def _year(
