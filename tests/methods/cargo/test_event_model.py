@@ -9,7 +9,7 @@ from lossbook.methods.cargo.pooling import objections_to_pooling
 from lossbook.methods.cargo.shares import Envelope, PolicyDraw, Terms
 from lossbook.methods.cargo.ships import Cargo, Fleet, ValueTable, box_value, ship_curve, ship_loss
 from lossbook.methods.cargo.simulation import Accumulation, EventModel, Group
-from lossbook.methods.cargo.tails import Spliced, occurrence_curve, through_anchors
+from lossbook.methods.cargo.tails import Spliced, joint_curve, occurrence_curve, through_anchors
 from lossbook.methods.compound.exact import Grid, by_fft
 from lossbook.methods.compound.simulation import simulate
 from lossbook.methods.errors import NoFit
@@ -190,3 +190,14 @@ def test_a_table_of_box_values_gives_the_loss_of_a_two_box_ship_as_worked_by_han
     assert [loss.cdf(amount) for amount in range(0, 70, 10)] == pytest.approx(np.cumsum(masses))
     assert list(table.quantile([0, 0.75, 0.76, 1])) == [10, 10, 30, 30]
     assert table.sample(np.random.default_rng(1), 10_000).mean() == pytest.approx(15, abs=0.3)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal", "gpd"])
+@pytest.mark.parametrize("periods", [(200,), (200, 200), (100, 250, 500)])
+def test_a_group_escapes_a_loss_only_if_each_of_its_anchored_sectors_does(family, periods):
+    count = CountLaw(5)
+    laws = [through_anchors(count, 1, [10, 100], [7, period], family) for period in periods]
+
+    escapes = np.prod(1 - 1 / np.array(periods))
+
+    assert joint_curve(count, laws)(1 / (1 - escapes)) == pytest.approx(100, rel=1e-4)

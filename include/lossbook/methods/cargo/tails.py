@@ -3,7 +3,7 @@
 An occurrence curve gives the year's largest loss that is exceeded once in so many years.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +19,7 @@ from lossbook.methods.laws.counts import CountLaw
 
 Curve = Callable[[ArrayLike], np.ndarray]  # amounts by return period
 TailFamily = Literal["weibull", "lognormal", "gpd"]
+_HAZARDS = np.linspace(0, 40, 4001)
 
 
 def occurrence_curve(count: CountLaw, severity: Law) -> Curve:
@@ -27,6 +28,21 @@ def occurrence_curve(count: CountLaw, severity: Law) -> Curve:
     def curve(periods: ArrayLike) -> np.ndarray:
         survival = count.survival_at(periods)
         return np.where(survival < 1, severity.at_hazard(-np.log(np.minimum(survival, 1))), 0.0)
+
+    return curve
+
+
+def joint_curve(count: CountLaw, severities: Sequence[Law]) -> Curve:
+    """The occurrence curve of independent sources of loss, whose rates above any amount add up."""
+    if len(severities) == 1:
+        return occurrence_curve(count, severities[0])
+    amounts = np.unique([each.at_hazard(_HAZARDS) for each in severities])
+    summed = np.sum([each.survival(amounts) for each in severities], axis=0)
+    amounts, hazards = amounts[summed > 0], -np.log(summed[summed > 0])
+
+    def curve(periods: ArrayLike) -> np.ndarray:
+        survival = count.survival_at(periods)
+        return np.where(survival < 1, np.interp(-np.log(survival), hazards, amounts), 0.0)
 
     return curve
 

@@ -62,12 +62,7 @@ def group_model(close: Results, line: str, group: str, threshold: float) -> Iter
 
     fits = close.read("law_fits", ["variable", "-is_selected", "aic", "family"], stage="cargo", scope=scope)
     is_count = fits["variable"] == "exposure_count"
-    columns: Columns = [
-        code("family"),
-        code("method"),
-        Column("is_selected", "Used"),
-        "mean",
-    ]
+    columns: list[Column | str] = [code("family"), code("method"), Column("is_selected", "Used"), "mean"]
     yield Table("Laws tried for the count", fits[is_count], [*columns, ratio("p_value")])
     if is_count.all():
         return

@@ -82,9 +82,11 @@ def build(close: Results, view: View) -> Iterator[Block]:
         [Bars(shown["capital"], shown["scenario"], lower=shown["lower"], upper=shown["upper"])],
     )
     yield Table(f"Capital, {in_words(basis).lower()}", shown, CAPITAL)
-    yield Table(
-        "Groups, gross", groups, GROUPS, "Treaties respond to the line, so a group has no net figure."
+    note = (
+        f"Events a year are all those above {written(threshold)} at 100%. "
+        "Treaties respond to the line, so a group has no net figure."
     )
+    yield Table("Groups, gross", groups, GROUPS, note)
     yield _year(close, line)
     yield from _covers(close.read("capital_reliefs", ["cover"], line=line))
     yield from group_model(close, line, group, threshold)

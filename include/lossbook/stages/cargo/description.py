@@ -11,6 +11,7 @@ from lossbook.stages.cargo.grouping import Groups, programmes
 from lossbook.stages.cargo.line import LineRun
 from lossbook.stages.cargo.years import Years
 
+_LEVEL = 0.05
 _BOX = (0, 0.2, 0.5, 0.8, 1)
 
 
@@ -54,9 +55,9 @@ def describe(
         _mix(run, market[market["amount"] > threshold], years, is_market=True)
     _limit_profile(run, reporting.book)
 
-    _independence(run, reporting, None, threshold)
+    _independence(run, reporting, None, threshold, tests=1)
     found = [
-        _frequencies(reporting, sector) | _independence(run, reporting, sector, threshold)
+        _frequencies(reporting, sector) | _independence(run, reporting, sector, threshold, len(profiles))
         for sector in profiles.index
     ]
     rows = profiles.join(pd.DataFrame(found, profiles.index)).assign(
@@ -119,7 +120,7 @@ def _frequencies(reporting: Reporting, sector: str) -> dict[str, float]:
 
 
 def _independence(
-    run: LineRun, reporting: Reporting, sector: str | None, threshold: float
+    run: LineRun, reporting: Reporting, sector: str | None, threshold: float, tests: int
 ) -> dict[str, object]:
     """Spearman's test of yearly frequency against mean cost, for a sector or for the line."""
     rows, years = reporting.events.man_made, reporting.events.years
@@ -141,5 +142,6 @@ def _independence(
             f"The independence of frequency and severity, which the model assumes, is {test.verdict} "
             f"(Spearman's rho {test.rho:.2f}, p-value {test.p_value:.2g})."
         )
-        run.remark("warning" if test.verdict == "rejected" else "note", "independence", reason, sector)
+        # Among many sectors, one is often rejected by chance, so a warning takes Bonferroni's level.
+        run.remark("warning" if test.p_value <= _LEVEL / tests else "note", "independence", reason, sector)
     return {"spearman": test.rho, "p_value": test.p_value, "independence": test.verdict}

@@ -8,7 +8,14 @@ import pandas as pd
 
 from lossbook.errors import UsageError, suggest
 from lossbook.methods.cargo.ships import Cargo, Fleet, ValueTable, box_value, ship_curve
-from lossbook.methods.cargo.tails import Curve, Spliced, TailFamily, occurrence_curve, through_anchors
+from lossbook.methods.cargo.tails import (
+    Curve,
+    Spliced,
+    TailFamily,
+    joint_curve,
+    occurrence_curve,
+    through_anchors,
+)
 from lossbook.methods.errors import NoFit
 from lossbook.methods.laws.continuous import Law
 from lossbook.stages.cargo.line import STAGE_NAME, LineRun
@@ -85,8 +92,9 @@ def choose_tail(
     usable = _usable(run, group, fitted, anchors, years)
 
     def with_anchors(factor: float, family: TailFamily) -> dict[str, Curve]:
-        found = [_market_curve(fitted, points, years, factor, family) for points in usable]
-        return curves | ({"market": max(found, key=_height)} if found else {})
+        # Two sectors that each have a loss once in 200 years give their group one in 100.
+        laws = [_market_law(fitted, points, years, factor, family) for points in usable]
+        return curves | ({"market": joint_curve(fitted.count, laws)} if laws else {})
 
     curves = with_anchors(1, "weibull")
     rule = f"the highest at {DECIDING_PERIOD} years among {', '.join(curves)}"
@@ -106,13 +114,11 @@ def choose_tail(
 
     tail = Tail(source, spliced(curves, source), variants)
     if source == "fitted_law":
-        why = (
-            "no scenario is above it"
-            if len(curves) > 1
-            else "there is no anchor, market loss or ship scenario"
-        )
         if is_automatic:
-            run.remark("note", "event_tail", f"The fitted law sets the long return periods, as {why}.", group)
+            reason = (
+                "The fitted law sets the long return periods: no anchor, market loss or ship is above it."
+            )
+            run.remark("note", "event_tail", reason, group)
     elif fitted.tail_share == 1:
         run.remark(
             "warning", "event_tail", "Events are so rare that the scenario sets the whole curve.", group
@@ -137,7 +143,7 @@ def _usable(
             )
         try:
             for factor in (0.5, 1, 2):
-                _market_curve(fitted, points, years, factor, "weibull")
+                _market_law(fitted, points, years, factor, "weibull")
         except NoFit as cause:
             reason = f"The anchor of {sector} adds nothing to the fitted law and is left out: {cause}."
             run.remark("note" if points["is_unvalidated"].all() else "warning", "tail_anchors", reason, group)
@@ -146,26 +152,18 @@ def _usable(
     return usable
 
 
-def _market_curve(
-    fitted: Spliced, points: pd.DataFrame, years: int, factor: float, family: TailFamily
-) -> Curve:
+def _market_law(fitted: Spliced, points: pd.DataFrame, years: int, factor: float, family: TailFamily) -> Law:
     """Through the anchors, from the fitted law's loss at the length of the history."""
     count, periods = fitted.count, points["return_period"].to_numpy()
     # That start must be a year with a loss, and must come before the first anchor at half its period.
     start = max(min(years, periods[0] / 4), float(count.return_period(0.5)))
     amounts = np.append(occurrence_curve(count, fitted.law)(start), points["amount"])
     threshold = float(fitted.law.at_hazard(0.0))
-    return occurrence_curve(
-        count, through_anchors(count, threshold, amounts, [start, *periods * factor], family)
-    )
-
-
-def _height(curve: Curve) -> float:
-    return float(curve(DECIDING_PERIOD))
+    return through_anchors(count, threshold, amounts, [start, *periods * factor], family)
 
 
 def _highest(curves: dict[str, Curve]) -> str:
-    return max(curves, key=lambda name: _height(curves[name]))
+    return max(curves, key=lambda name: float(curves[name](DECIDING_PERIOD)))
 
 
 def _publish(run: LineRun, group: str, curves: dict[str, Curve]) -> None:

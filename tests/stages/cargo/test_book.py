@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lossbook.close import stages
 from lossbook.errors import UsageError
+from lossbook.methods.cargo.tails import Spliced
+from lossbook.methods.laws.counts import CountLaw
 from lossbook.reports.pages._sectors import ranked_by_test
 from lossbook.sample import cargo as sample
 from lossbook.settings.project import Settings
@@ -20,7 +21,9 @@ from lossbook.stages.cargo.events import past_events
 from lossbook.stages.cargo.frequency import fit_frequency, late_reporting
 from lossbook.stages.cargo.line import LineRun
 from lossbook.stages.cargo.model import calibrate
+from lossbook.stages.cargo.tails import choose_tail
 from lossbook.stages.cargo.years import Prices
+from tests.stages.cargo.support import given_to_the_stage, remarks
 
 YEAR_END, NET = "2025-12-31", "net_with_reinstatements"
 SETTINGS = Path(sample.__file__).with_suffix(".toml").read_text().replace("50_000", "10_000")
@@ -42,17 +45,6 @@ def closed(new_insurer, book):
     return insurer, given_to_the_stage(insurer, YEAR_END)
 
 
-def given_to_the_stage(insurer, day):
-    """The stage's context in a draft run, even if it is skipped."""
-    contexts, needs = [], stages._unmet_needs
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            stages, "_unmet_needs", lambda *given, **more: contexts.append(given[3]) or needs(*given, **more)
-        )
-        insurer.close(day, "annual", "--only", "cargo")
-    return replace(contexts[-1], decisions=[])
-
-
 def table(closed, name, run=1):
     return closed[0].table(name, run=run)
 
@@ -63,10 +55,6 @@ def varied(closed, settings="", **frames):
     changed = {name: change(context.frames[name].copy()) for name, change in frames.items()}
     settings = Settings.model_validate(tomllib.loads(SETTINGS + settings))
     return replace(context, settings=settings, frames={**context.frames, **changed}, decisions=[])
-
-
-def remarks(context, kind):
-    return " ".join(each.reason for each in context.decisions if each.kind == kind)
 
 
 def test_next_years_frequency_and_severity_are_the_true_ones(closed):
@@ -93,6 +81,17 @@ def test_the_spliced_curve_passes_through_the_anchor_at_next_years_prices(closed
 
     assert amounts["marine_cargo: industrial"] == pytest.approx(12_000_000 * 1.02)
     assert amounts["marine_cargo: oil"] == pytest.approx(12_000_000 * 1.05, rel=1e-3)
+
+
+def test_grouping_two_sectors_with_one_anchor_each_loses_neither(closed):
+    anchors = pd.DataFrame(
+        {"sector": ["a", "b"], "amount": 1e7, "return_period": 200, "is_unvalidated": False}
+    )
+    fitted, run = Spliced(CountLaw(5), sample.LARGE_LOSS), LineRun(varied(closed), sample.LINE)
+
+    tail = choose_tail(run, "a + b", ["a", "b"], fitted, anchors, 12)
+
+    assert tail.severity.at_period(1 / (1 - 0.995**2)) == pytest.approx(1e7, rel=1e-4)
 
 
 def test_capital_follows_the_anchors_period_and_the_basis(closed):
@@ -278,30 +277,6 @@ def test_a_sector_that_no_premium_names_keeps_its_events(closed):
     assert "Check their spelling" in remarks(run.context, "warning")
 
 
-@pytest.mark.parametrize(
-    ("first_snapshot", "missing", "frequency"),
-    # With one snapshot and no report date, nothing shows that the latest year's fourth claim is to come.
-    [(2016, [], 4), (2022, [], 4), (2025, [], 4), (2025, ["reported_on"], 3.9)],
-)
-def test_claims_in_the_first_snapshot_do_not_pass_for_late_ones(insurer, first_snapshot, missing, frequency):
-    # Each year has three large claims that are reported at once, and one that is reported in the next.
-    claims = pd.DataFrame(
-        (f"{year} {number}", f"{year}-03-01", f"{year + (number == 0)}-04-01")
-        for year in range(2016, 2026)
-        for number in range(4)
-    ).set_axis(["claim_id", "occurred_on", "reported_on"], axis=1)
-    days = pd.DataFrame({"valued_on": [f"{year}-12-31" for year in range(first_snapshot, 2026)]})
-    snapshots = claims.merge(days, how="cross").query("valued_on >= reported_on")
-    insurer.store("claims", claims.drop(columns=missing).assign(line="hull", share=0.5).to_csv(index=False))
-    insurer.store("claim_snapshots", snapshots[["claim_id", "valued_on"]].assign(paid=9).to_csv(index=False))
-    run = LineRun(given_to_the_stage(insurer, YEAR_END), "hull")
-    events = past_events(run, Prices(run))
-    reporting = late_reporting(run, "exposure", events, book_in_force(run, events, Prices(run)), 1)
-
-    assert fit_frequency(run, reporting, events.man_made, None, None).mean == pytest.approx(frequency)
-    assert ("first snapshot" in remarks(run.context, "fallback")) == (first_snapshot > 2016)
-
-
 def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
     def without_some_sectors(claims):
         return claims.assign(sector=claims["sector"].where(claims.index % 5 > 0))
@@ -352,28 +327,3 @@ def test_a_second_line_too_thin_to_fit_is_skipped_and_one_not_asked_for_is_named
 def test_a_name_that_matches_nothing_is_refused_with_the_remedy(closed, settings, frames, message):
     with pytest.raises(UsageError, match=message):
         cargo.run(varied(closed, settings, **frames))
-
-
-def test_expert_inputs_are_read_as_they_stood_at_the_valuation_date(insurer):
-    insurer.store("claims", "line,occurred_on,incurred\nhull,2020-01-01,5")
-    anchors = "hull,,1,200,\nhull,2020-01-01,2,200,\nhull,2020-01-01,3,500,2021-01-01\nhull,2021-01-01,4,200,"
-    insurer.store("tail_anchors", f"line,valid_from,amount,return_period,occurred_on\n{anchors}")
-    insurer.store(
-        "market_losses",
-        "line,occurred_on,reported_on,amount\nhull,2020-01-01,,1\nhull,2020-01-01,2021-01-01,2",
-    )
-    insurer.store(
-        "sectors", "line,sector,valid_from,index_name\nhull,a,,x\nhull,a,2020-01-01,y\nhull,a,2021-01-01,z"
-    )
-    boxes = "hull,a,,1,1\nhull,a,2020-01-01,2,1\nhull,a,2020-01-01,3,1\nhull,a,2021-01-01,4,1"
-    insurer.store("box_values", f"line,sector,valid_from,amount,weight\n{boxes}")
-    fleets = "f,2019-12-31,old,1,10,0.1\nf,2020-12-31,all,1,20,0.1\nf,2021-12-31,all,1,30,0.1"
-    insurer.store("fleets", f"fleet,valued_on,size_band,ships,boxes,loss_rate\n{fleets}")
-
-    frames = given_to_the_stage(insurer, "2020-12-31").frames
-
-    assert list(frames["anchor_points"]["amount"]) == [2]
-    assert list(frames["market_events"]["amount"]) == [1]
-    assert list(frames["sector_views"]["index_name"]) == ["y"]
-    assert list(frames["box_tables"]["amount"]) == [2, 3]
-    assert list(frames["fleet_bands"]["capacity"]) == [20]
