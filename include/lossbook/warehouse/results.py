@@ -94,8 +94,13 @@ def register(connection: Connection, run: Run, table: str, stored_under: int) ->
 def reuse(
     connection: Connection, run: Run, calibration_run_id: int, stage: str, tables: Iterable[str]
 ) -> None:
-    """Show a calibration's tables as this run's too, without copying them, and repeat its decisions."""
-    for table in tables:
-        register(connection, run, table, stored_under=calibration_run_id)
-    decisions = read_result(connection, calibration_run_id, "decisions").drop(columns="valuation_date")
-    write(connection, run, "decisions", decisions[decisions["stage"] == stage])
+    """Show a calibration's tables and decisions as this run's too.
+
+    Only a table that stages share is copied, this stage's part of it: another may have run again since.
+    """
+    for table in (*tables, "decisions"):
+        if "stage" in schema_of(connection, f"SELECT * FROM results.{quote(table)}").names:
+            rows = read_result(connection, calibration_run_id, table).drop(columns="valuation_date")
+            write(connection, run, table, rows[rows["stage"] == stage])
+        else:
+            register(connection, run, table, stored_under=calibration_run_id)
