@@ -69,6 +69,21 @@ def test_counts_alone_are_projected_and_give_no_reserve(insurer):
     assert "Neither run has a reserve" in insurer.command("compare", 1, 1).out
 
 
+def test_a_reserve_that_rests_on_a_doubtful_premium_says_so(insurer):
+    latest_premiums = {"earned": 100, "whole_year": 400, "incomplete": 50, "unused": 400}
+    for line, premium in latest_premiums.items():
+        rows = supplied(line, PAID, premium=np.array([400.0, 400, premium]))
+        years = rows["origin"].str[:4].astype(int) + rows.pop("dev") - 1
+        insurer.store("triangles", rows.assign(valued_on=years.astype(str) + "-03-31"), append=True)
+    insurer.configure("[lines.unused]\nreserve_method = 'chain_ladder'")
+
+    insurer.close("2023-03-31", "monthly", "--only", "reserves")
+
+    warnings = insurer.table("decisions", run=1).query("subject == 'premium'")
+    assert set(warnings["line"]) == {"whole_year", "incomplete"}
+    assert "400%" in remarks(warnings, "whole_year", "premium")
+
+
 def test_a_line_with_no_origin_left_says_so(insurer):
     insurer.configure("[defaults]\nfirst_origin = 2030-01-01\ninflation = 'estimate'")
     insurer.store("triangles", supplied("fire", PAID))

@@ -13,7 +13,9 @@ from lossbook.stages.reserves.stacks import Columns, Stack, table
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import name_origins
 
+ON_LATEST_ALONE = ("chain_ladder", "blended")  # the methods that need no premium
 BASIS_RULE = "incurred where it can be projected, else paid"
+LARGEST_PREMIUM_STEP = 1.5  # up or down, from one origin to the next
 AMOUNTS = ["latest", "ultimate", "reserve"]
 
 
@@ -48,7 +50,7 @@ def _rows(context: Context, fit: Fit, bases: dict[str, str]) -> Iterator[Columns
     if selection:
         for position in np.flatnonzero(is_basis).tolist():
             _record(context, stack, selection, position)
-        rests_on_latest = is_basis[:, None] & np.isin(selection.used, ["chain_ladder", "blended"])
+        rests_on_latest = is_basis[:, None] & np.isin(selection.used, ON_LATEST_ALONE)
         is_stuck = (fit.projection.latest == 0) & (estimates["chain_ladder"].to_ultimate > 1)
         _remark_on_zeros(context, stack, is_stuck, rests_on_latest)
 
@@ -88,6 +90,13 @@ def _record(context: Context, stack: Stack, selection: Selection, position: int)
         origins = name_origins(stack.origins[position, (wanted == method) & (wanted != used)])
         reason = f"The method {method} needs {NEEDS[method]}, so the chain ladder is selected for {origins}."
         context.remark("fallback", line, "reserve_method", reason)
+    growth = stack.premium_growth[position]
+    if used[-1] not in ON_LATEST_ALONE and max(growth, 1 / growth) > LARGEST_PREMIUM_STEP:
+        reason = (
+            f"The latest origin's reserve rests on its premium, which is {growth:.0%} of the one before, "
+            "month for month. Check that it is complete, and earned only to the latest diagonal."
+        )
+        context.remark("warning", line, "premium", reason)
 
 
 def _remark_on_zeros(context: Context, stack: Stack, is_stuck: Booleans, is_selected: Booleans) -> None:

@@ -36,6 +36,7 @@ class Stack:
     paid: Floats  # to date; the latest amount where paid is unknown
     earned_share: Floats  # of the latest origin
     earned_error_share: Floats
+    premium_growth: Floats  # the latest origin's premium a month over that of the one before
 
     @property
     def is_reserve(self) -> bool:
@@ -104,6 +105,7 @@ def stacks(context: Context, lines: set[str]) -> list[Stack]:
         origins = np.unique(months[rows_of_line[line]])
         premium = np.array([premiums.get((line, origin), np.nan) for origin in origins])
         first_age = ages[rows_of_line[line]].min()
+        growth = premium[-1] / premium[-2] * step / min(first_age, step) if len(origins) > 1 else np.nan
         earned = _earned_parts(context, line, measured[line]) if first_age < step else {}
         paid = np.full(len(origins), np.nan)
         for basis, money in ((b, m) for b in ("paid", "incurred", "count") for m in ("nominal", "as_if")):
@@ -124,7 +126,7 @@ def stacks(context: Context, lines: set[str]) -> list[Stack]:
                 # The premium earned so far is matched to as much of the period as is projected.
                 exposure[-1] *= part.share / np.nan_to_num(measured[line][basis].share, nan=axis[0] / step)
             settled = np.where(np.isnan(paid) | (basis == "count"), latest, paid)
-            member = (origins, cells, exposure, settled, part.share, part.error_share)
+            member = (origins, cells, exposure, settled, part.share, part.error_share, growth)
             groups[basis, money, key, tuple(axis), len(origins)].append((line, member))
 
     return [
