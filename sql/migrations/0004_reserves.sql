@@ -49,7 +49,7 @@ CREATE TABLE results.reserve_totals (
     is_selected boolean NOT NULL,
     PRIMARY KEY (run_id, line, basis, method)
 );
-COMMENT ON TABLE results.reserve_totals IS 'Ultimates and reserves of each whole line. The method mixed sums a selection of several methods, and repeats the chain ladder''s errors.';
+COMMENT ON TABLE results.reserve_totals IS 'Ultimates and reserves of each whole line. The method mixed sums a selection of several methods. The selected row repeats the chain ladder''s errors.';
 
 CREATE TABLE results.reserve_ranges (
     run_id bigint NOT NULL,

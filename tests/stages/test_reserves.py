@@ -26,6 +26,7 @@ LINES = {
     "picked": "paid_factors = { 24 = 1.5, 18 = 9 }\npaid_tail = 1.1",
     "prior": "expected_loss_ratio = { 2023 = 0.5 }\nreserve_method = 'bornhuetter_ferguson'",
     "by_origin": "reserve_method = { 2022 = 'cape_cod', 2023 = 'blended' }",
+    "all_by_prior": "reserve_method = 'cape_cod'",
     "no_premium": "",
     "flat": "",
     "recovering": "paid_tail = 'exponential'",
@@ -139,6 +140,15 @@ def test_each_origin_has_a_method_and_a_reason(closed, line, methods):
     assert selected["reason"].str.endswith(".").all()
     assert total["method"].item() == ("chain_ladder" if line == "no_premium" else "mixed")
     assert total["reserve"].item() == pytest.approx(selected["reserve"].sum())
+
+
+def test_a_selected_total_has_the_chain_ladders_errors_whatever_its_method(closed):
+    totals = closed("reserve_totals").query("line in ('plain', 'all_by_prior', 'no_premium')")
+    selected = totals.query("is_selected")
+
+    assert set(selected["method"]) == {"mixed", "cape_cod", "chain_ladder"}
+    assert_allclose(selected["std_error"], mack_fit(PAID)[2].total)
+    assert totals.query("not is_selected and method != 'chain_ladder'")["std_error"].isna().all()
 
 
 def test_cash_flows_are_the_projected_payments(closed):

@@ -40,6 +40,9 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
     # A selection may mix methods, and has then no rows under its own name.
     which = {"is_selected": True} if total["is_selected"] else total[["basis", "method"]].to_dict()
     origins = close.read("reserves", ["origin"], line=line, **which)
+    if total["is_selected"]:
+        ladder = close.read("reserves", ["origin"], line=line, basis=total["basis"], method="chain_ladder")
+        origins["std_error"] = ladder["std_error"].to_numpy()
     origins["origin"] = close.periods(origins["origin"])
 
     yield Chart(
@@ -77,8 +80,9 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
             *amounts,
             Column("std_error", "Standard error", unit),
             percent("cv", "Error / reserve"),
+            *([Column("reason", "Why this method")] if total["is_selected"] else []),
         ],
-        f"{total['name']}. The origins' errors do not add up to the total's.",
+        f"{total['name']}. Errors are the chain ladder's, and the origins' do not add up to the total's.",
         total=_with_cv(estimates).loc[total.name].to_dict() | {"origin": "Total"},
     )
 

@@ -118,18 +118,21 @@ def _remark_on_zeros(context: Context, stack: Stack, is_stuck: Booleans, is_sele
 
 
 def reserve_totals(reserves: pd.DataFrame, fits: list[Fit]) -> pd.DataFrame:
-    """A line whose origins take several methods gets a row `mixed`, with the chain ladder's errors."""
+    """A line whose origins take several methods gets a row `mixed`.
+
+    The selected row has the chain ladder's errors, whatever its method.
+    """
     keys = ["line", "basis", "method"]
     by_method = reserves.groupby(keys)
     totals = by_method[AMOUNTS].sum().assign(is_selected=by_method["is_selected"].all()).reset_index()
     mixed = reserves[reserves["is_selected"] & ~reserves["line"].isin(totals.query("is_selected")["line"])]
     mixed = mixed.assign(method="mixed").groupby(keys, as_index=False)[AMOUNTS].sum().assign(is_selected=True)
     errors = table(
-        fit.stack.rows(
-            method=method, std_error=fit.errors.total, one_year_std_error=fit.yearly_errors.by_year[:, 0]
-        )
+        fit.stack.rows(std_error=fit.errors.total, one_year_std_error=fit.yearly_errors.by_year[:, 0])
         for fit in fits
         if fit.stack.money == "nominal"
-        for method in ("chain_ladder", "mixed")
     )
-    return pd.concat([totals, mixed], ignore_index=True).merge(errors, on=keys, how="left")
+    totals = pd.concat([totals, mixed], ignore_index=True).merge(errors, on=["line", "basis"])
+    has_errors = totals["is_selected"] | (totals["method"] == "chain_ladder")
+    totals.loc[~has_errors, ["std_error", "one_year_std_error"]] = np.nan
+    return totals
