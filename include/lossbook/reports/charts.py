@@ -79,7 +79,19 @@ class Waterfall:
     totals: Sequence[int] = (0, -1)  # the positions of levels; the others are moves
 
 
-Layer = Line | Bars | Points | Mark | HeatMap | Waterfall
+@dataclass(frozen=True)
+class Region:
+    """A filled area of a map, whose axes are hidden and share one scale. NaN parts its closed rings."""
+
+    x: Values
+    y: Values
+    name: str  # of its class, which has one colour and one entry in the legend
+    label: str  # shown on hovering
+    place: int  # of its class in the legend
+    shade: float | None = None  # from 0 (pale) to 1 (dark); without it, the palette's colour at `place`
+
+
+Layer = Line | Bars | Points | Mark | HeatMap | Waterfall | Region
 
 
 @dataclass(frozen=True)

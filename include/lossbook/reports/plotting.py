@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Series, Values, Waterfall
+from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Region, Series, Values, Waterfall
 from lossbook.reports.formats import Unit, decimals_for, in_words, is_number, plain, written
 
 Json = dict[str, Any]
@@ -13,6 +13,7 @@ Json = dict[str, Any]
 # Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#1c2733")
 DASHES = ("solid", "dot", "dashdot")  # for a second and third round of the palette
+OPACITIES = ("e6", "73", "33")  # the same for the areas of a map
 GREY, INK, GRID = "#a9b3bd", "#1c2733", "#e9edf1"
 ONE_HUE = [[0, "#f5f9fc"], [1, "#6fb0d8"]]
 TWO_HUES = [[0, "#6fb0d8"], [0.5, "#f7f8f9"], [1, "#eeb04a"]]
@@ -43,6 +44,12 @@ def figure(chart: Chart, currency: str) -> Json:
             layout["height"] = min(max(80 + 22 * len(layer.cells), 200), 720)
         elif isinstance(layer, Waterfall):
             traces.append(_waterfall(layer, chart))
+        elif isinstance(layer, Region):
+            is_new = all(trace.get("legendrank") != layer.place + 1 for trace in traces)
+            traces.append(_region(layer, in_legend=is_new))
+            layout["xaxis"]["visible"] = False
+            layout["yaxis"] |= {"visible": False, "scaleanchor": "x"}
+            layout |= {"height": 420, "legend": {"x": 1, "y": 0.5, "traceorder": "normal"}}
         else:
             is_new = all(trace.get("name") != _text(layer.name) for trace in traces)
             place = places[layer.name] if layer.colour is None else layer.colour
@@ -237,6 +244,29 @@ def _heat_map(heat_map: HeatMap, chart: Chart) -> Json:
         is_tight = widest * len(heat_map.cells.columns) > (150 if chart.wide else 70)
         trace |= {"texttemplate": "%{text}", "textfont": {"size": 9 if is_tight else 11, "color": INK}}
     return trace
+
+
+def _region(region: Region, in_legend: bool) -> Json:
+    if region.shade is None:
+        rounds, place = divmod(region.place, len(PALETTE))
+        colour = PALETTE[place] + OPACITIES[rounds % len(OPACITIES)]
+    else:
+        colour = f"hsl(204, 65%, {90 - 62 * region.shade:.0f}%)"
+    return {
+        "x": _values(region.x, "number"),
+        "y": _values(region.y, "number"),
+        "name": _text(region.name),
+        "legendgroup": _text(region.name),
+        "legendrank": region.place + 1,
+        "showlegend": in_legend,
+        "mode": "lines",
+        "line": {"color": "#ffffff", "width": 0.7},
+        "fill": "toself",
+        "fillcolor": colour,
+        "hoveron": "fills",
+        "hoverinfo": "text",
+        "text": _text(region.label),
+    }
 
 
 def _waterfall(waterfall: Waterfall, chart: Chart) -> Json:

@@ -1,18 +1,16 @@
 """Sums insured by zone and entity, and how much of them rests on imputed values."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from lossbook.reports.blocks import Column, Columns, Figure, Table, code, money, percent, ratio
-from lossbook.reports.charts import Axis, Bars, Chart, Layer, Line, Mark, Points
+from lossbook.reports.charts import Axis, Bars, Chart, Mark, Region
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.results import Results
 
-SHADES = (0, 4, 2, 1, 5)  # places in the palette, from cold to warm
-HATCHES = 130  # lines across the map, close enough to read as a fill
+BANDS = 5
 SUMS: Columns = [
     "risks",
     money("building_value", "Buildings"),
@@ -38,20 +36,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     by_zone = zones.groupby("zone").agg({"entity": "first", "risks": "sum", "sum_insured": "sum"})
     outlines = close.read("zone_outlines", ["zone", "ring", "point"])
     if len(outlines := outlines[outlines["zone"].isin(by_zone.index)]):
-        means = by_zone["sum_insured"] / by_zone["risks"]
-        labels = by_zone.index + ": " + means.map("{:,.0f}".format) + ", " + by_zone["entity"]
-        look_for = (
-            "Zones in fifths. Look for jumps at the borders between entities that costs cannot explain."
-        )
-        yield _map("Mean sum insured", look_for, outlines, _bands(means), labels)
-        members = {name: (rows.index, place) for place, (name, rows) in enumerate(by_zone.groupby("entity"))}
-        yield _map(
-            "The leading entity",
-            "The one with the largest sum insured in each zone.",
-            outlines,
-            members,
-            labels,
-        )
+        yield from _maps(outlines, by_zone)
     largest = by_zone.nlargest(20, "sum_insured")
     yield Chart(
         "The largest zones",
@@ -85,60 +70,37 @@ def build(close: Results, view: View) -> Iterator[Block]:
     )
 
 
-def _bands(means: pd.Series) -> dict[str, tuple[pd.Index, int]]:
-    """Fifths of the zones, by name, with the shade of each."""
-    ordered = means.sort_values()
-    edges = np.linspace(0, len(ordered), len(SHADES) + 1).round().astype(int)
-    bands = [
-        (ordered.iloc[first:stop], shade)
-        for (first, stop), shade in zip(pairwise(edges), SHADES, strict=True)
-    ]
-    named: dict[str, tuple[pd.Index, int]] = {}
-    for band, shade in bands:
-        if len(band):
-            name = f"{band.iloc[0]:,.0f} to {band.iloc[-1]:,.0f}"
-            named[name] = (band.index.union(named[name][0]) if name in named else band.index, shade)
-    return named
+def _maps(outlines: pd.DataFrame, zones: pd.DataFrame) -> Iterator[Chart]:
+    means = zones["sum_insured"] / zones["risks"]
+    labels = zones.index + ": " + means.map("{:,.0f}".format) + ", " + zones["entity"]
+    bands = ((means.rank(method="min") - 1) * BANDS // len(means)).astype(int)
+    ranges = means.groupby(bands).agg(lambda band: f"{band.min():,.0f} to {band.max():,.0f}")
+    entities = sorted(set(zones["entity"]))
+    by_mean, by_entity = [], []
+    for zone, (x, y) in shapes(outlines).items():
+        band, entity = int(bands[zone]), zones.loc[zone, "entity"]
+        by_mean.append(Region(x, y, ranges[band], labels[zone], band, shade=band / (BANDS - 1)))
+        by_entity.append(Region(x, y, entity, labels[zone], entities.index(entity)))
+    look_for = "Zones in fifths. Look for jumps at the borders between entities that costs cannot explain."
+    yield Chart("Mean sum insured", look_for, Axis(""), Axis(""), by_mean)
+    look_for = "The one with the largest sum insured in each zone."
+    yield Chart("The leading entity", look_for, Axis(""), Axis(""), by_entity)
 
 
-def _map(
-    title: str,
-    look_for: str,
-    outlines: pd.DataFrame,
-    classes: dict[str, tuple[pd.Index, int]],
-    labels: pd.Series,
-) -> Chart:
-    heights = np.linspace(outlines["y"].min(), outlines["y"].max(), HATCHES + 2)[1:-1]
-    layers: list[Layer] = []
-    for name, (zones, place) in classes.items():
-        strokes = [
-            hatching(rows, heights) for _, rows in outlines[outlines["zone"].isin(zones)].groupby("zone")
-        ]
-        if strokes:
-            x, y = np.concatenate(strokes).T
-            layers.append(Line(x, y, name, colour=place % 7))
-    gap = np.full((1, 2), np.nan)
-    x, y = np.concatenate(
-        [np.vstack([ring[["x", "y"]], gap]) for _, ring in outlines.groupby(["zone", "ring"])]
-    ).T
-    centres = outlines.groupby("zone")[["x", "y"]].agg(lambda each: (each.min() + each.max()) / 2)
-    layers += [
-        Line(x, y, colour="grey"),
-        Points(centres["x"], centres["y"], labels=labels[centres.index], colour="grey"),
-    ]
-    return Chart(title, look_for, Axis("West to east"), Axis("South to north"), layers)
+def shapes(outlines: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Each zone's x and y, with a gap between rings. Large zones come first, so that enclaves lie on top."""
+    points = outlines[["x", "y"]].to_numpy(float, copy=True)
+    if (np.abs(points) <= (180, 90)).all():
+        # A degree of longitude shrinks towards the poles.
+        points[:, 0] *= np.cos(np.radians((points[:, 1].min() + points[:, 1].max()) / 2))
+    rings, found = outlines["ring"].to_numpy(), {}
+    for zone, rows in outlines.groupby("zone").indices.items():
+        found[str(zone)] = np.insert(points[rows], np.flatnonzero(np.diff(rings[rows])) + 1, np.nan, axis=0).T
 
+    def extent(zone: str) -> float:
+        return float(np.prod(np.nanmax(found[zone], axis=1) - np.nanmin(found[zone], axis=1)))
 
-def hatching(outline: pd.DataFrame, heights: np.ndarray) -> np.ndarray:
-    """Level strokes across the inside of a zone's closed rings, by the even-odd rule, with gaps between."""
-    is_edge = outline["ring"].to_numpy()[1:] == outline["ring"].to_numpy()[:-1]
-    points = outline[["x", "y"]].to_numpy()
-    (x0, y0), (x1, y1) = points[:-1][is_edge].T, points[1:][is_edge].T
-    level, edge = np.nonzero((y0 <= heights[:, None]) != (y1 <= heights[:, None]))
-    y = heights[level]
-    x = x0[edge] + (y - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
-    strokes = np.column_stack([x, y])[np.lexsort((x, y))].reshape(-1, 2, 2)
-    return np.concatenate([strokes, np.full((len(strokes), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    return {zone: found[zone] for zone in sorted(found, key=extent, reverse=True)}
 
 
 def sheets(close: Results) -> Iterator[Table]:
