@@ -31,6 +31,7 @@ class Input:
     key: tuple[str, ...]  # columns of the staged table that no two rows may share
     row_checks: tuple[str, ...]  # the faults that `sql/extract/<name>.sql` can find in a row
     is_reference: bool = False  # if so, having no row yet at a valuation date is not an empty extract
+    may_start_late: bool = False  # if so, a close dated before all of its rows goes on without it
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # usual headers, by field
 
     @property

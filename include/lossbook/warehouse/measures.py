@@ -52,6 +52,8 @@ def fingerprint(tallies: list[Tally]) -> dict[str, Any]:
 
 def is_expected(connection: Connection, run: Run, input: Input) -> bool:
     """Whether the user supplies this input, so that finding no row of it is an empty extract."""
+    if input.may_start_late and connection.scalar(text(f"SELECT EXISTS (SELECT FROM raw_{input.name})")):
+        return False
     loaded = text(
         "SELECT EXISTS (SELECT FROM lossbook.loads WHERE input = :name) "
         f"OR EXISTS (SELECT FROM raw_{input.name})"

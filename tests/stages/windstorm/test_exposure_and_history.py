@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from lossbook.errors import UsageError
-from lossbook.reports.pages.exposure import hatching
+from lossbook.reports.pages.exposure import shapes
 from lossbook.stages.windstorm.outlines import zone_outlines
 
 DAY = "2025-12-31"
@@ -72,11 +72,14 @@ def test_without_costs_sums_insured_are_as_declared(insurer):
     assert dict(insurer.table("zone_exposures").set_index("zone")["sum_insured"]) == {"01": 150, "02": 7}
 
 
-def test_the_map_fills_a_zone_but_not_its_hole():
-    boundary = "MULTIPOLYGON (((0 0, 4 0, 4 4, 0 4, 0 0), (1 1, 1 3, 3 3, 3 1, 1 1)))"
-    outline = zone_outlines(pd.DataFrame({"zone": ["a"], "boundary": [boundary]}))
-    strokes = hatching(outline, np.arange(0.25, 4, 0.5)).reshape(-1, 3, 2)
-    assert 0.5 * (strokes[:, 1, 0] - strokes[:, 0, 0]).sum() == 16 - 4
+def test_the_map_keeps_holes_puts_enclaves_on_top_and_shrinks_longitude():
+    enclave = "POLYGON ((1 59, 1 61, 3 61, 3 59, 1 59))"
+    around = "MULTIPOLYGON (((0 58, 4 58, 4 62, 0 62, 0 58), (1 59, 1 61, 3 61, 3 59, 1 59)))"
+    outlines = zone_outlines(pd.DataFrame({"zone": ["a", "b"], "boundary": [enclave, around]}))
+    drawn = shapes(outlines)
+    assert list(drawn) == ["b", "a"]
+    np.testing.assert_allclose(drawn["b"][0], [0, 2, 2, 0, 0, np.nan, 0.5, 0.5, 1.5, 1.5, 0.5])
+    assert np.nanmax(shapes(outlines.assign(y=1000 * outlines["y"]))["b"][0]) == 4
     with pytest.raises(UsageError, match="zone 'a' cannot be read"):
         zone_outlines(pd.DataFrame({"zone": ["a"], "boundary": ["POLYGON ((0 0, 1 x, 1 1, 0 0))"]}))
 
@@ -120,3 +123,15 @@ def test_overdispersed_counts_cluster_the_simulated_years(insurer):
     assert total["standard_deviation"] == pytest.approx(10 * counts.std(ddof=1), rel=0.03)
     checks = insurer.table("storm_checks").query("scenario == 'history'").set_index("statistic")
     assert dict(checks["is_passed"]) == {"mean": True, "storms_a_year": True, "poisson_dispersion": False}
+
+
+def test_a_close_dated_before_every_windstorm_input_skips_the_stage_but_an_empty_one_stops(insurer):
+    insurer.store("triangles", "line,origin,dev,paid\nfire,2025-01-01,1,100")
+    insurer.store("insured_risks", "risk_id,zone,sum_insured,valid_from\n1,01,100,2026-01-01")
+    insurer.store("storm_claims", "occurred_on,incurred\n2026-02-01,10")
+    insurer.store("event_losses", "event_id,rate,mean_loss,sd,exposure,valid_from\n1,2,10,0,100,2026-01-01")
+    insurer.close(DAY)
+    assert list(insurer.table("decisions").query("stage == 'windstorm'")["kind"]) == ["skip"]
+
+    insurer.store("storm_claims", pd.DataFrame({"incurred": np.empty(0)}))
+    assert "storm_claims, row_count" in insurer.close(DAY, code=3).err

@@ -38,6 +38,7 @@ INPUTS = (
         ),
         key=("valid_from", "event_id", "entity", "location", "sample_type"),
         row_checks=BASIC_CHECKS,
+        may_start_late=True,
         aliases={
             "entity": (*_ENTITY, "summary id"),
             "location": ("location id", "loc id", "loc number"),
@@ -95,6 +96,7 @@ INPUTS = (
         needs=(("risk_id",), ("zone",), ("rooms", "area", "sum_insured")),
         key=("valid_from", "risk_id"),
         row_checks=(*BASIC_CHECKS, "orphans"),
+        may_start_late=True,
         aliases={
             "risk_id": ("loc number", "location id", "numero risque"),
             "entity": _ENTITY,
@@ -188,6 +190,7 @@ INPUTS = (
         needs=(("occurred_on",), ("incurred",)),
         key=("claim_id", "valued_on"),
         row_checks=(*BASIC_CHECKS, "dates_in_order"),
+        may_start_late=True,
         aliases={
             "entity": _ENTITY,
             "occurred_on": ("loss timestamp",),
