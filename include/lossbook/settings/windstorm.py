@@ -9,7 +9,14 @@ from lossbook.settings.section import Section
 
 Fitted = Literal["gaussian", "student", "clayton", "frank", "gumbel", "survival_clayton"]
 CopulaEstimator = Literal[
-    "canonical", "tau", "spearman", "multivariate_tau", "multivariate_tau_biased", "two_stage", "full"
+    "canonical",
+    "tau",
+    "spearman",
+    "pearson",
+    "multivariate_tau",
+    "multivariate_tau_biased",
+    "two_stage",
+    "full",
 ]
 Bound = Literal["independence", "comonotone"]
 

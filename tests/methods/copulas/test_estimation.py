@@ -116,3 +116,15 @@ def test_a_positive_family_on_negative_dependence_is_independence_on_its_bound(f
 def test_constant_or_tiny_samples_have_no_fit(sample):
     with pytest.raises(NoFit):
         fit_copula("gumbel", sample)
+
+
+@pytest.mark.parametrize(("size", "dimension"), [(12, 15), (40, 25)])
+@pytest.mark.parametrize("estimator", ["canonical", "spearman"])
+def test_few_rows_of_many_risks_keep_a_likelihood_and_do_not_pass_for_heavy_tails(size, dimension, estimator):
+    uniforms = planted("gaussian", size, dimension)
+    truth = matching("gaussian", 0.45, dimension).log_density(uniforms).sum()
+    gaussian, student = (fit_copula(family, uniforms, estimator) for family in ("gaussian", "student"))
+
+    assert gaussian.log_likelihood > truth
+    assert 0 < gaussian.repair < 0.15
+    assert student.copula.degrees_of_freedom > 4

@@ -55,3 +55,9 @@ def test_a_cover_per_risk_is_refused_rather_than_applied_to_whole_storms():
     )
     with pytest.raises(UsageError, match="applies to single risks"):
         simulation.compare(context_of({"treaty_terms": terms}), None, None, [])
+
+
+def test_pearsons_correlation_sets_a_gaussian_copula_and_no_archimedean_one():
+    found, _ = fit(MEANS, copulas=["gaussian"], copula_estimators={"gaussian": "pearson"})
+    assert (found["method"], found["estimate"]) == ("pearson", pytest.approx(stats.pearsonr(*MEANS.T)[0]))
+    assert "not by pearson" in fit(MEANS, copula_estimators={"gumbel": "pearson"})[1]

@@ -104,6 +104,9 @@ class Independence(Archimedean):
     def log_frailty(self, size: int, random: np.random.Generator) -> np.ndarray:
         return np.zeros(size)
 
+    def draw(self, size: int, random: np.random.Generator) -> np.ndarray:
+        return random.random((size, self.dimension))
+
     def log_density(self, points: np.ndarray) -> np.ndarray:
         return np.zeros(len(points))
 
@@ -160,7 +163,10 @@ class Clayton(OneParameter):
 
     def log_derivative(self, order: int, log_sum: np.ndarray) -> np.ndarray:
         constant = np.log1p(self.theta * np.arange(order)).sum()
-        return constant - (1 / self.theta + order) * np.logaddexp(0, log_sum + np.log(self.theta))
+        scaled = log_sum + np.log(self.theta)
+        # ln(1 + theta s), several times faster than by `logaddexp`.
+        log_base = np.maximum(scaled, 0) + np.log1p(np.exp(-np.abs(scaled)))
+        return constant - (1 / self.theta + order) * log_base
 
     def log_frailty(self, size: int, random: np.random.Generator) -> np.ndarray:
         # A gamma of small shape underflows, so it is drawn as one of shape + 1 times U^(1 / shape).
@@ -217,11 +223,13 @@ class Frank(OneParameter):
         return np.log1p(np.floor(-random.standard_exponential(size) / log_ratio))
 
     def draw(self, size: int, random: np.random.Generator) -> np.ndarray:
-        if self.theta > 0:
-            return super().draw(size, random)
-        uniforms = Frank(-self.theta).draw(size, random)
-        uniforms[:, 1] = 1 - uniforms[:, 1]
-        return uniforms
+        if self.theta < 0:
+            uniforms = Frank(-self.theta).draw(size, random)
+            uniforms[:, 1] = 1 - uniforms[:, 1]
+            return uniforms
+        total = random.standard_exponential((size, self.dimension))
+        total *= np.exp(-self.log_frailty(size, random))[:, None]
+        return np.log(np.exp(-self.theta) + np.expm1(-self.theta) * np.expm1(-total)) / -self.theta
 
     @property
     def tau(self) -> float:

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Literal
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from lossbook.methods.copulas import ranks
 from lossbook.methods.copulas.copula import Copula, inside
@@ -74,6 +74,23 @@ def estimate(family: Family, uniforms: np.ndarray, estimator: Estimator) -> Copu
     return _estimate(family, uniforms, estimator)[0]
 
 
+def fit_pearson(family: Family, sample: np.ndarray) -> CopulaFit:
+    """A Gaussian or Student copula with the linear correlations of raw values. Skewed margins bias it."""
+    if family not in ELLIPTICAL:
+        raise NoFit("only a Gaussian or Student copula has a matrix of correlations")
+    uniforms = ranks.pseudo_observations(sample)
+    _check(uniforms)
+
+    def log_likelihood(copula: Copula) -> float:
+        return copula.log_density(uniforms).sum()
+
+    correlation = np.corrcoef(sample, rowvar=False)
+    copula, repair = _elliptical(
+        family, correlation, log_likelihood, _eigenvalue_floor(correlation, uniforms)
+    )
+    return CopulaFit(family, copula, float(log_likelihood(copula)), repair)
+
+
 def fit_pairwise(
     family: Family, sample: np.ndarray, estimator: Literal["canonical", "tau"] = "canonical"
 ) -> CopulaFit:
@@ -100,7 +117,7 @@ def fit_pairwise(
         taus = equicorrelation(mean_tau, dimension)
         for (a, b), tau in pair_taus.items():
             taus[a, b] = taus[b, a] = tau
-        copula, repair = _elliptical(family, np.sin(np.pi * taus / 2), log_likelihood)
+        copula, repair = _elliptical(family, np.sin(np.pi * taus / 2), log_likelihood, LEAST_EIGENVALUE)
     elif estimator == "tau" or family not in FITTED:
         copula = matching(family, mean_tau, dimension)
     else:
@@ -167,13 +184,13 @@ def _estimate(family: Family, uniforms: np.ndarray, estimator: Estimator) -> tup
     if family not in FITTED:
         return make_copula(family, dimension=dimension), 0.0
     if family in ELLIPTICAL:
+        if estimator == "canonical" and dimension == 2:
+            return _most_likely_elliptical_pair(family, uniforms), 0.0
         if estimator == "spearman":
-            return _elliptical(
-                family, 2 * np.sin(np.pi * ranks.spearman_matrix(uniforms) / 6), log_likelihood
-            )
-        if estimator != "canonical" or dimension > 2:
-            return _elliptical(family, np.sin(np.pi * ranks.kendall_matrix(uniforms) / 2), log_likelihood)
-        return _most_likely_elliptical_pair(family, uniforms), 0.0
+            correlation = 2 * np.sin(np.pi * ranks.spearman_matrix(uniforms) / 6)
+        else:
+            correlation = np.sin(np.pi * ranks.kendall_matrix(uniforms) / 2)
+        return _elliptical(family, correlation, log_likelihood, _eigenvalue_floor(correlation, uniforms))
     if estimator == "canonical":
         return _most_likely(family, dimension, log_likelihood), 0.0
     if estimator == "tau":
@@ -209,11 +226,24 @@ def _most_likely_freedom(log_likelihood: Callable[[float], float]) -> float:
     return 1 / _argmax(lambda inverse: log_likelihood(1 / inverse), bounds, tolerance=2e-5)
 
 
+def _eigenvalue_floor(correlation: np.ndarray, uniforms: np.ndarray) -> float:
+    """Half the variance that the normal scores have in the matrix's weakest direction.
+
+    Correlations estimated pair by pair can leave a direction almost no variance. The sample then looks
+    impossible, and its likelihood can neither compare families nor find Student's degrees of freedom.
+    """
+    if len(correlation) == 2:
+        return LEAST_EIGENVALUE
+    weakest = np.linalg.eigh(correlation).eigenvectors[:, 0]
+    variance = np.mean((special.ndtri(inside(uniforms)) @ weakest) ** 2)
+    return float(np.clip(variance / 2, LEAST_EIGENVALUE, 0.5))
+
+
 def _elliptical(
-    family: Family, correlation: np.ndarray, log_likelihood: Callable[[Copula], float]
+    family: Family, correlation: np.ndarray, log_likelihood: Callable[[Copula], float], floor: float
 ) -> tuple[Copula, float]:
     np.fill_diagonal(correlation, 1)
-    valid = nearest_correlation(correlation, LEAST_EIGENVALUE)
+    valid = nearest_correlation(correlation, floor)
     repair = float(np.abs(valid - correlation).max())
     if family == "gaussian":
         return Gaussian(valid), repair

@@ -153,6 +153,8 @@ def _estimated(context: Context, sample: Sample, canonical: CopulaFit) -> tuple[
             by_tau = estimator == "tau" or family in ELLIPTICAL
             fit = estimation.fit_pairwise(family, sample.values, "tau") if estimator == "tau" else canonical
             return fit, "pairwise_tau" if by_tau else "pairwise_canonical", np.nan
+        if estimator == "pearson":
+            return estimation.fit_pearson(family, sample.values), estimator, np.nan
         if estimator in ("two_stage", "full"):
             fit_with = margins.fit_jointly if estimator == "full" else margins.fit_two_stage
             joint = fit_with(family, sample.values, margins.fit_margins(sample.values))
@@ -178,10 +180,7 @@ def _remark_on_fit(context: Context, fit: CopulaFit) -> None:
         reason = f"The {fit.family} copula finds no positive dependence, so it is the independence one."
         context.remark("warning", None, "copulas", reason, fit.family)
     if fit.repair > 1e-6:
-        reason = (
-            f"The {fit.family} correlations moved by up to {fit.repair:.3f} to make a valid matrix. "
-            "That matrix is nearly singular, so its likelihood is too low to compare."
-        )
+        reason = f"The {fit.family} correlations moved by up to {fit.repair:.3f} to agree with each other."
         context.remark("note", None, "copulas", reason, fit.family)
 
 
