@@ -5,6 +5,7 @@ The TVaR is the mean of the VaR over the levels above q, which stays right with 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,19 +57,23 @@ def risk_measures(losses: ArrayLike, levels: ArrayLike) -> list[RiskMeasures]:
     """The measures of yearly losses at each level. A level with under ten years beyond it is refused."""
     ascending = np.sort(_checked(losses))
     years = len(ascending)
+    ranks = [(level, _supported_rank(level, years)) for level in np.atleast_1d(levels).tolist()]
+    if not ranks:
+        return []
+    mean, deviation = float(ascending.mean()), float(ascending.std(ddof=1))
     measures = []
-    for level in np.atleast_1d(np.asarray(levels, dtype=float)).tolist():
-        value_at_risk = ascending[_supported_rank(level, years) - 1]
+    for level, rank in ranks:
+        value_at_risk = ascending[rank - 1]
         excesses = ascending[np.searchsorted(ascending, value_at_risk, side="right") :] - value_at_risk
         mean_excess = excesses.sum() / years
         variance = max((excesses**2).sum() / years - mean_excess**2, 0) * years / (years - 1)
-        below, above = binom.ppf([0.025, 0.975], years, level).astype(int)
+        below, above = _interval_ranks(level, years)
         measures.append(
             RiskMeasures(
                 level,
                 years,
-                mean=float(ascending.mean()),
-                standard_deviation=float(ascending.std(ddof=1)),
+                mean=mean,
+                standard_deviation=deviation,
                 value_at_risk=float(value_at_risk),
                 lower=float(ascending[max(below, 1) - 1]),
                 upper=float(ascending[min(above, years - 1)]),
@@ -98,6 +103,12 @@ def allocate_value_at_risk(parts: ArrayLike, level: float) -> np.ndarray:
     position, reach = _supported_rank(level, len(total)) - 1, len(total) // 1000
     nearby = parts[order[max(position - reach, 0) : position + reach + 1]].mean(axis=0)
     return nearby * total[order[position]] / nearby.sum() if nearby.sum() else nearby
+
+
+@lru_cache(maxsize=256)  # every curve of a close asks for the same ones
+def _interval_ranks(level: float, years: int) -> tuple[int, int]:
+    below, above = binom.ppf([0.025, 0.975], years, level)
+    return int(below), int(above)
 
 
 def _supported_rank(level: float, years: int) -> int:

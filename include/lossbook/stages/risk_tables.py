@@ -41,9 +41,9 @@ def risk_measure_rows(
 ) -> pd.DataFrame:
     """A row of `risk_measures` for each level, from simulated yearly losses. `model` is the stage's name."""
     measures = risk_measures(losses, np.unique(levels))
-    rows = pd.DataFrame({name: [getattr(each, name) for each in measures] for name in _MEASURES})
+    columns = {name: [getattr(each, name) for each in measures] for name in _MEASURES}
     key = {"model": model, "scenario": scenario, "scope": scope, "basis": basis}
-    return rows.assign(**key, simulations=len(losses), is_selected=is_selected)
+    return pd.DataFrame(columns | key | {"simulations": len(losses), "is_selected": is_selected})
 
 
 def exceedance_rows(
@@ -60,13 +60,14 @@ def exceedance_rows(
     years = len(losses)
     periods = [each for each in RETURN_PERIODS if years - var_rank(1 - 1 / each, years) >= MIN_TAIL_YEARS]
     measures = risk_measures(losses, [1 - 1 / each for each in periods])
-    rows = pd.DataFrame(
-        [(each.value_at_risk, each.lower, each.upper) for each in measures],
-        columns=["amount", "lower", "upper"],
-        dtype=float,
-    )
+    columns = {
+        "amount": np.array([each.value_at_risk for each in measures]),
+        "lower": np.array([each.lower for each in measures]),
+        "upper": np.array([each.upper for each in measures]),
+        "return_period": np.array(periods, dtype=float),
+    }
     key = {"stage": stage, "scenario": scenario, "scope": scope, "basis": basis, "curve": curve}
-    return rows.assign(**key, return_period=np.array(periods, dtype=float), is_selected=is_selected)
+    return pd.DataFrame(columns | key | {"is_selected": is_selected})
 
 
 def law_fit_rows(

@@ -77,6 +77,13 @@ def test_families_are_compared_at_one_tau_and_lie_within_the_range(group):
     assert group.table("copula_fits").set_index("family").loc["student", "method"] == "expert_set"
 
 
+def test_an_entitys_curve_is_the_same_under_every_copula_but_for_sampling_error(group):
+    curves = group.table("exceedance_curves").query("scope == 'region_01' and return_period == 10")
+    assert curves["scenario"].nunique() == 2 + 2 * 6
+    for _, rows in curves.groupby("curve"):
+        assert rows["lower"].max() < rows["upper"].min()
+
+
 def test_net_storms_stop_at_the_retention_and_the_years_total_is_above_its_largest(group):
     curves = group.table("exceedance_curves").query("is_selected and scope == 'total'")
     amounts = curves.pivot_table("amount", "return_period", ["basis", "curve"])

@@ -35,7 +35,6 @@ class Measurer:
         yield {"storm_layers": self._layers(years, programme)}
         if self.scenario.comparison != "reference":
             yield from self._by_entity(years.gross_by_part, "gross")
-        if self.scenario.is_selected:
             for column, entity in enumerate(self.entities):
                 yield self._curve(years.gross_by_part[:, column], "aggregate", entity, "gross")
                 yield self._curve(years.largest_by_part[:, column], "occurrence", entity, "gross")

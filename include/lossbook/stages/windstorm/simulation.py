@@ -78,7 +78,8 @@ def _programme(context: Context) -> Programme:
         if is_per_risk or cover.form == "surplus" or cover.risk is not None:
             raise UsageError(
                 f"The windstorm cover {cover.name!r} applies to single risks, which event losses do not "
-                "show. Remove it from `treaties`, and load a table that is net of it."
+                "show. If it covers whole storms, give it the unit `event`. Otherwise remove it from "
+                "`treaties`, and load a table that is net of it."
             )
     if not programme.covers:
         context.remark("note", None, "treaties", "No treaty has the line windstorm, so net equals gross.")
