@@ -1,6 +1,7 @@
 """The synthetic insurer's scores of the shocks that could move next year's claims.
 
 The figures are those of K. Tchakoute Njeunkam (ISFA, 2020), given to the synthetic lines of like business.
+Those of malpractice and cargo are invented.
 """
 
 import pandas as pd
@@ -42,6 +43,8 @@ SCORES = {
     "legal_expenses": "00200001010010011000",
     "personal_liability": "00200001011111011000",
     "liability": "00200001011111011000",
+    "malpractice": "11200001011121011000",
+    "marine_cargo": "01001021010000011000",
     "crop_hail": "00303001021000121000",
     "works_damage": "21100001021000031001",
     "builders_liability": "21100001011000031001",

@@ -45,8 +45,8 @@ class PremiumRiskSettings(Section):
     capital_estimator: Literal["likelihood", "moments"] = "likelihood"
     """How the laws are fitted."""
     capital_maximum_claim: PositiveFloat | Literal["auto"] = "auto"
-    """The most that one claim can cost next year. `auto` sets none, unless the claims' generalised Pareto
-    shape is 0.5 or more: then twice the largest claim stands in, as a placeholder."""
+    """The most that one claim can cost next year. `auto` takes `large_claim_cap` if that is set. Otherwise
+    it sets none, unless the claims' generalised Pareto shape is 0.5 or more: then a placeholder stands in."""
     capital_copula: CopulaChoice = "auto"
     """The copula between the line's attritional and large costs."""
 

@@ -11,7 +11,7 @@ from lossbook.methods.copulas.families import make_copula
 from lossbook.methods.errors import NoFit
 from lossbook.methods.treaties.terms import Cover, Programme
 from lossbook.settings.project import Settings
-from lossbook.stages.premium_risk.history import History
+from lossbook.stages.premium_risk.history import History, _large_by_year
 from lossbook.stages.premium_risk.laws import fit_line
 from lossbook.stages.premium_risk.simulation import simulate_line
 from lossbook.stages.stage import Context
@@ -34,11 +34,22 @@ def test_an_infinite_variance_is_capped_as_a_placeholder_until_a_maximum_is_set(
     automatic, _, remarks = simulated(1.3)
     given, _, fewer_remarks = simulated(1.3, capital_maximum_claim=1e6)
 
-    assert automatic.large[1].cap == pytest.approx(2 * 100 * 800 ** (1 / 1.3))
+    assert automatic.large[1].cap == pytest.approx(200 / 20 * 100 * 800 ** (1 / 1.3))
     assert ("placeholder" in remarks, "placeholder" in fewer_remarks) == (True, False)
-    assert given.parts[1].capital > 1.3 * automatic.parts[1].capital
+    assert simulated(1.3, large_claim_cap=1e6)[0].large == given.large
     with pytest.raises(NoFit, match="under every large claim"):
         simulated(1.3, capital_maximum_claim=50)
+
+
+@pytest.mark.parametrize("alpha", [2.1, 1.9, 1.4, 1.15])
+def test_the_placeholder_cap_keeps_the_value_at_risk_of_any_tail_with_a_mean(alpha):
+    random = np.random.default_rng(1)
+    # 400,000 years, with the counts that the line has.
+    counts = random.poisson(20, 400_000)
+    truth = np.add.reduceat(100 * (1 + random.pareto(alpha, counts.sum())), counts.cumsum() - counts)
+    large = simulated(alpha, capital_severity_law="gpd")[0].parts[1]
+
+    assert large.capital == pytest.approx(np.quantile(truth, 0.995) - 2000 * alpha / (alpha - 1), rel=0.12)
 
 
 def test_ignoring_the_threshold_thins_the_tail_and_the_other_laws_show_it():
@@ -79,3 +90,22 @@ def test_reinstatement_premiums_are_the_share_of_the_limit_used():
 )
 def test_a_cover_that_the_model_cannot_see_whole_is_named(cover, remark):
     assert f"warning: {remark}" in simulated(3, cover)[2]
+
+
+@pytest.mark.parametrize(("ultimate", "large_cost"), [(5000, 2000), (1800, 1500), (1100, 1000)])
+def test_emerging_large_claims_never_eat_into_what_small_ones_have_cost(ultimate, large_cost):
+    """Large counts double in their second year, so the young year has a claim of 1,000 still to come."""
+    days = pd.to_datetime(["2024-01-01", "2025-01-01"])
+    claims = pd.DataFrame({"line": "fire", "origin": days[[0, 0, 1, 1]], "as_if": [1000.0, 1000, 1000, 300]})
+    claims["ultimate"] = claims["as_if"]
+    cells = pd.DataFrame(
+        {"line": "fire", "origin": days[[0, 0, 1]], "booked_on": days[[0, 1, 1]], "count": 1}
+    )
+    diagonals = {"first_diagonal": pd.Timestamp("2024-12-31"), "latest_diagonal": pd.Timestamp("2025-12-31")}
+    frames = {"claim_costs": claims, "large_claim_cells": cells}
+    context = Context("premium_risk", date(2025, 12, 31), Settings(), frames)
+    origins, ultimates = pd.DataFrame({"origin": days, **diagonals}), pd.Series({2024: 2000, 2025: ultimate})
+
+    counts, costs = _large_by_year(context, "fire", origins, claims[:3], ultimates)
+
+    assert (list(counts), list(costs)) == ([2, 2], [2000, large_cost])

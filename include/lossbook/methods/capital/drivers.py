@@ -5,6 +5,7 @@ A line that no driver hits has a correlation of 0 with every other.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +15,17 @@ IMPACT_PER_POINT = 0.05
 UNSTABLE_CHANGE = 0.10
 ADDED_DRIVERS = ((0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (0, 2), (2, 2))
 RESCORED_LAST_DRIVER = ((1, 0), (2, 0))
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Matrices with a row for the first line of a pair and a column for the second."""
+
+    method: str
+    scenario: str
+    correlation: np.ndarray
+    change: np.ndarray
+    is_unstable: np.ndarray  # one point moved the correlation by more than `UNSTABLE_CHANGE`
 
 
 def cardinal(scores: np.ndarray) -> np.ndarray:
@@ -56,12 +68,22 @@ def expert_matrices(scores: np.ndarray, impact_per_point: float = IMPACT_PER_POI
     }
 
 
-def rescorings(pair: np.ndarray) -> Iterator[tuple[str, np.ndarray, int]]:
-    """Small changes to two lines' scores: each one's name, the new scores and the points that it moves."""
-    for driver in ADDED_DRIVERS:
-        yield f"add {driver}", np.vstack([pair, driver]), sum(driver)
-    for driver in RESCORED_LAST_DRIVER:
-        yield f"last to {driver}", np.vstack([pair[:-1], driver]), int(np.abs(pair[-1] - driver).sum())
+def sensitivities(scores: np.ndarray, impact_per_point: float = IMPACT_PER_POINT) -> Iterator[Sensitivity]:
+    """What each small change to two lines' scores does to their correlation, for all pairs at once."""
+    lines, before = scores.shape[1], expert_matrices(scores, impact_per_point)
+    # Each line stands twice, as the first and as the second of a pair.
+    twice = np.tile(scores, 2)
+    changes = [(f"add {driver}", twice, driver, 0) for driver in ADDED_DRIVERS]
+    changes += [(f"last to {driver}", twice[:-1], driver, twice[-1]) for driver in RESCORED_LAST_DRIVER]
+    for scenario, kept, driver, replaced in changes:
+        row = np.repeat(driver, lines)
+        moved = np.abs(row - replaced)
+        points = moved[:lines, None] + moved[lines:]
+        for method, matrix in expert_matrices(np.vstack([kept, row]), impact_per_point).items():
+            correlation = matrix[:lines, lines:]
+            change = correlation - before[method]
+            is_unstable = (points <= 1) & (np.abs(change) > UNSTABLE_CHANGE + 1e-9)
+            yield Sensitivity(method, scenario, correlation, change, is_unstable)
 
 
 def _completed(matrix: np.ndarray, scores: np.ndarray) -> np.ndarray:

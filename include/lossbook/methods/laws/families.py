@@ -136,7 +136,9 @@ class Weibull(Family):
 
     def at_hazard(self, hazard: np.ndarray, parameters: Parameters) -> np.ndarray:
         shape, scale = parameters
-        return scale * hazard ** (1 / shape)
+        # In logs: fitted above a threshold, the scale can be so small that the power alone overflows.
+        with np.errstate(divide="ignore"):
+            return np.exp(np.log(scale) + np.log(hazard) / shape)
 
     def from_moments(self, mean: Any, deviation: Any) -> Parameters:
         def gap(power: np.ndarray, target: np.ndarray) -> np.ndarray:

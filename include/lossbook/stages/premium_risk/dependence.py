@@ -50,7 +50,8 @@ def within_line(context: Context, line: str, sample: pd.DataFrame, outputs: Outp
         return make_copula("independence")
     pair = sample[["attritional", "large"]].to_numpy()
     measures = _measures(pair)
-    fitted = None if np.isnan(measures["kendall"]) else _fit(context, line, None, pair)
+    is_used = measures["kendall"] > 0 or context.line(line).capital_copula in FITTED
+    fitted = None if np.isnan(measures["kendall"]) else _fit(context, line, None, pair, is_tested=is_used)
     automatic = fitted.selection.family if fitted and measures["kendall"] > 0 else "independence"
     family: Family = context.choose(line, "capital_copula", automatic, COPULA_RULE)
     if fitted is None and family in FITTED:
@@ -111,7 +112,7 @@ def _measures(pair: np.ndarray) -> dict[str, float]:
     }
 
 
-def _fit(context: Context, line: str, other: str | None, pair: np.ndarray) -> PairFit:
+def _fit(context: Context, line: str, other: str | None, pair: np.ndarray, is_tested: bool = True) -> PairFit:
     settings, uniforms = context.settings.premium_risk, ranks.pseudo_observations(pair)
     estimator = settings.copula_estimator
     if estimator in ("two_stage", "full") and pair.min() <= 0:
@@ -136,6 +137,5 @@ def _fit(context: Context, line: str, other: str | None, pair: np.ndarray) -> Pa
         likely = fits if estimator == "canonical" else []
         errors = {fit.family: information_std_errors(fit, uniforms)[0] for fit in likely}
     random = context.random(line, f"copula tests with {other}")
-    return PairFit(
-        line, other, choose_copula(fits, uniforms, random, draws=settings.resamples), errors, estimator
-    )
+    selection = choose_copula(fits, uniforms, random, draws=settings.resamples if is_tested else 0)
+    return PairFit(line, other, selection, errors, estimator)

@@ -1,7 +1,5 @@
 """The experts' scores of the drivers: checked, combined, and tested for how much one point matters."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 
@@ -53,14 +51,15 @@ def _warn_of_doubtful_scores(context: Context, scores: pd.DataFrame) -> None:
 
 
 def _sensitivities(context: Context, scores: pd.DataFrame, outputs: Outputs) -> None:
-    impact, rows = context.settings.premium_risk.impact_per_point, []
-    for a, b in combinations(scores.columns, 2):
-        pair = np.column_stack([scores[a], scores[b]])
-        before = drivers.expert_matrices(pair, impact)
-        for scenario, rescored, points in drivers.rescorings(pair):
-            for method, matrix in drivers.expert_matrices(rescored, impact).items():
-                change = matrix[0, 1] - before[method][0, 1]
-                is_unstable = points <= 1 and abs(change) > drivers.UNSTABLE_CHANGE + 1e-9
-                rows.append((a, b, method, scenario, matrix[0, 1], change, is_unstable))
-    columns = ["line_a", "line_b", "method", "scenario", "correlation", "correlation_change", "is_unstable"]
-    outputs["driver_sensitivities"].append(pd.DataFrame(rows, columns=columns))
+    pairs = first, second = np.triu_indices(len(scores.columns), 1)
+    for each in drivers.sensitivities(scores.to_numpy(), context.settings.premium_risk.impact_per_point):
+        columns = {
+            "line_a": scores.columns[first],
+            "line_b": scores.columns[second],
+            "method": each.method,
+            "scenario": each.scenario,
+            "correlation": each.correlation[pairs],
+            "correlation_change": each.change[pairs],
+            "is_unstable": each.is_unstable[pairs],
+        }
+        outputs["driver_sensitivities"].append(pd.DataFrame(columns))

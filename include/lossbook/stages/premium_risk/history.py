@@ -53,12 +53,12 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
     to_next_volume = growth * volumes.iloc[-1] / volumes[years.index]
     programme = programme_of(context, line).programme
     threshold, claims = _large_claims(context, line, origins, years.index[is_used], programme)
-    counts, costs = _large_by_year(context, line, origins, claims, years.index)
+    counts, costs = _large_by_year(context, line, origins, claims, years["ultimate"])
     attritional = (years["ultimate"] - costs) * to_next_volume * prices
 
     table = years.assign(
         line=line,
-        attritional_cost=_without_trend(context, line, attritional, is_used),
+        attritional_cost=_without_trend(context, line, attritional, years["origin"], is_used),
         large_cost=costs * to_next_volume * prices,
         large_count=counts * to_next_volume,
         is_used=is_used,
@@ -150,12 +150,14 @@ def _is_used(context: Context, line: str, years: pd.Index) -> np.ndarray:
     return is_used
 
 
-def _without_trend(context: Context, line: str, costs: pd.Series, is_used: np.ndarray) -> pd.Series:
-    """Each year's cost, carried along the trend to next year."""
+def _without_trend(
+    context: Context, line: str, costs: pd.Series, starts: pd.Series, is_used: np.ndarray
+) -> pd.Series:
+    """Each year's cost, carried along the trend to the twelve months after the valuation date."""
     years, size = costs.index.to_numpy(), is_used.sum()
     automatic = significant_trend(years[is_used], costs[is_used].to_numpy())
     trend = context.choose(line, "capital_trend", automatic, "the log-linear trend, if significant at 5%")
-    restated = costs * (1 + trend) ** (years[-1] + 1 - years)
+    restated = costs * (1 + trend) ** ((month_of(context.valuation_date) + 1 - month_of(starts)) / 12)
     if trend == automatic != 0:
         # Fitting the trend took a degree of freedom out of the scatter around it.
         centre = np.exp(np.log(restated[is_used]).mean())
@@ -201,9 +203,10 @@ def _large_claims(
 
 
 def _large_by_year(
-    context: Context, line: str, origins: pd.DataFrame, claims: pd.DataFrame, years: pd.Index
+    context: Context, line: str, origins: pd.DataFrame, claims: pd.DataFrame, ultimates: pd.Series
 ) -> tuple[pd.Series, pd.Series]:
     """The ultimate number and cost of large claims. Those still to emerge cost what the known ones do."""
+    years = ultimates.index
     if claims.empty:
         return pd.Series(0.0, years), pd.Series(0.0, years)
     triangle = large_triangle(context, line, origins, "count")
@@ -214,4 +217,12 @@ def _large_by_year(
     known = known.reindex(years, fill_value=0)
     emerging = counts - known["size"]
     each = (known["sum"] / known["size"]).where(emerging < 0, claims["ultimate"].mean())
-    return counts, known["sum"] + emerging * each
+    # The claims and the year are projected apart. Their gap must not eat into what small claims have cost,
+    # or it would pass for a swing in the attritional cost.
+    small = context.frames["claim_costs"].drop(claims.index)
+    small = small[small["line"] == line]
+    to_date = (
+        small[["as_if", "ultimate"]].min(axis="columns").groupby(_year_of(context, small["origin"])).sum()
+    )
+    room = (ultimates - known["sum"] - to_date.reindex(years, fill_value=0)).clip(lower=0)
+    return counts, known["sum"] + np.minimum(emerging * each, room)

@@ -179,21 +179,31 @@ def _maximum_claim(
     context: Context, history: History, comparison: Comparison, count: CountLaw, severity: Law
 ) -> float:
     line, largest = history.line, float(history.large_claims.max())
+    level, settings = context.settings.premium_risk.level, context.line(line)
     shape = next((fit.law.parameters[0] for fit in comparison.fits if fit.law.family == "gpd"), 0.0)
-    automatic = 2 * largest if shape >= INFINITE_VARIANCE_SHAPE else None
-    rule = "none, or twice the largest claim if the generalised Pareto shape is 0.5 or more"
+    automatic = None
+    if settings.large_claim_cap != "auto":
+        automatic = settings.large_claim_cap
+    elif shape >= INFINITE_VARIANCE_SHAPE:
+        # The heaviest tail that has a mean grows in step with the return period, so no lighter one is cut
+        # short of the value at risk.
+        automatic = largest * max(1 / (1 - level) / len(history.used), 2)
+    rule = (
+        "`large_claim_cap` if it is set; else none, or with a generalised Pareto shape of 0.5 or more the "
+        "largest claim times the return period over the number of years"
+    )
     cap = context.choose(line, "capital_maximum_claim", automatic, rule)
     if cap is None:
         return np.inf
     if cap <= history.large_claims.min():
         raise NoFit(f"`capital_maximum_claim` is {cap:,.0f}, under every large claim; raise it")
-    if context.line(line).capital_maximum_claim == "auto":
-        level = context.settings.premium_risk.level
-        capped, free = (compound_capital(count, law, level) for law in (severity.capped(cap), severity))
+    if settings.capital_maximum_claim == settings.large_claim_cap == "auto":
+        capped, lower = (compound_capital(count, severity.capped(each), level) for each in (cap, 2 * largest))
         reason = (
-            f"Large claims have an infinite variance (shape {shape:.2f}), so each is capped at twice the "
-            f"largest, {cap:,.0f}. Their capital is then {capped:,.0f}, against about {free:,.0f} with no "
-            "cap. Set `capital_maximum_claim` from the policy limits."
+            f"Large claims have an infinite variance (shape {shape:.2f}) and no known limit, so each is "
+            f"capped at {cap / largest:.0f} times the largest, {cap:,.0f}. Their capital is then "
+            f"{capped:,.0f}, against {lower:,.0f} with a cap at twice the largest. Set "
+            "`capital_maximum_claim` from the policy limits."
         )
         context.remark("placeholder", line, "capital_maximum_claim", reason)
     elif cap < largest:
