@@ -50,7 +50,7 @@ def finding_countries(find_header: FindHeader) -> FindHeader:
     return find
 
 
-def one_curve(grid: Grid, options: Options) -> Grid:
+def one_curve(grid: Grid, options: Options, notes: list[str]) -> Grid:
     """The column of the project's currency, or of --map rate=COUNTRY, as plain rows. Other grids stay."""
     first = next(grid.blocks(), None)
     head = first.slice(0, HEAD_ROWS).to_pylist() if first else []
@@ -83,9 +83,8 @@ def one_curve(grid: Grid, options: Options) -> Grid:
             if any(is_filled):
                 yield table.filter(is_filled).combine_chunks()
 
-    return replace(
-        grid, form=f"{grid.form}, EIOPA's curve for {grid.header[rates]}", header=header, blocks=blocks
-    )
+    notes.append(f"Read EIOPA's layout, and took the curve for {grid.header[rates]}.")
+    return replace(grid, header=header, blocks=blocks)
 
 
 def _country(header: list[str], labels: int, options: Options) -> int:

@@ -42,7 +42,8 @@ class Reader:
         self.constants = {field: self._constant(field, text) for field, text in options.constants.items()}
         with naming(path):
             if wanted.name == "yield_curves":
-                self.grid = one_curve(open_grid(path, options, finding_countries(headers.find)), options)
+                sheet = open_grid(path, options, finding_countries(headers.find))
+                self.grid = one_curve(sheet, options, self.notes)
             else:
                 self.grid = open_grid(path, options, headers.find)
             self.columns = headers.match(self.grid.header)

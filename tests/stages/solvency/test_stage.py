@@ -1,0 +1,194 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from sqlalchemy import text
+
+from lossbook.errors import UsageError
+from lossbook.warehouse.sql import SQL
+
+YEAR_END = pd.Timestamp("2025-12-31")
+DRAFT = pd.DataFrame({"is_draft": [True]})
+
+
+def capital(tables):
+    return tables["solvency_capital"].set_index("component")["requirement"]
+
+
+def cell(tables, template, row, column):
+    cells = tables["solvency_templates"].set_index(["template", "row_code", "column_code"])
+    return cells["value"].sort_index()[template, row, column].item()
+
+
+def test_with_no_line_of_business_the_stage_says_that_it_is_skipped(rerun):
+    assert rerun(lines=dict.fromkeys(("fire", "motor"), {"solvency_line": None})) == {}
+    assert "needs the setting `solvency_line`" in rerun.said
+
+
+def test_a_line_with_no_line_of_business_keeps_its_provisions_and_empties_the_totals(rerun):
+    whole, tables = rerun(), rerun(lines={"fire": {"solvency_line": None}})
+    best = [
+        each["technical_provisions"].query("provision != 'risk_margin'")["gross"] for each in (whole, tables)
+    ]
+    assert list(best[0]) == list(best[1])
+    assert cell(tables, "S.17.01", "R0160", "C0050") == cell(whole, "S.17.01", "R0160", "C0050")
+    for total in (
+        ("S.17.01", "R0160", "C0180"),
+        ("S.26.05", "R0300", "C0100"),
+        ("S.28.01", "R0010", "C0010"),
+    ):
+        assert np.isnan(cell(tables, *total))
+    assert "the solvency_line of fire" in rerun.said
+
+
+@pytest.mark.parametrize(
+    "missing",
+    [("market", None), ("life", None), ("type_2", None), ("hail", None), ("unearned_premium", "fire")],
+)
+def test_a_total_that_lacks_a_part_is_never_the_scr(rerun, missing):
+    tables = rerun(figures={missing: None})
+    assert {"scr", "mcr", "partial_scr", "partial_mcr"} & set(capital(tables).index) == {
+        "partial_scr",
+        "partial_mcr",
+    }
+    assert np.isnan([cell(tables, "S.28.01", row, "C0070") for row in ("R0310", "R0400")]).all()
+
+
+def test_with_no_curve_the_figures_are_named_undiscounted(rerun):
+    tables = rerun(latest_curve=None)
+    provisions = tables["technical_provisions"].set_index(["line", "provision"])
+    assert set(provisions["basis"]) == {"undiscounted"}
+    assert provisions.loc[("motor", "claims"), "gross"] == pytest.approx(1.05 * 9.4e6)
+    assert set(tables["solvency_templates"].query("template == 'S.17.01'")["sheet"]) == {"undiscounted"}
+    assert (
+        tables["solvency_templates"].query("column_label.str.endswith(', discounted')")["value"].isna().all()
+    )
+    assert "scr" not in capital(tables)
+
+
+def test_only_a_draft_shows_the_close_under_the_next_rules(rerun):
+    with pytest.raises(UsageError, match="Add --draft"):
+        rerun({"rules": "2027"})
+    tables = rerun({"rules": "2027"}, run_mode=DRAFT)
+    # Neither line has non-proportional cover, so both lose the factor of 80%.
+    assert list(tables["segment_risks"]["non_proportional_factor"]) == [1, 1]
+    first_year = tables["risk_margin_years"].iloc[0]
+    assert first_year["amount"] == pytest.approx(0.0475 * first_year["requirement"] / 1.02)
+    assert set(tables["discount_curves"]["method"]) == {"supplied", "first_smoothing_point"}
+    assert not tables["solvency_templates"]["label"].str.startswith("Reinsurance:").any()
+
+
+@pytest.mark.parametrize(
+    ("figure", "amount", "message"),
+    [
+        (("markt", None), 1, "Did you mean 'market'"),
+        (("market", "fire"), 1, "takes no line"),
+        (("unearned_premium", "fyre"), 1, "Did you mean 'fire'"),
+        (("adjustment", None), 1, "zero or negative"),
+        (("flood", None), -1, "cannot be negative"),
+    ],
+)
+def test_a_wrong_figure_is_refused(rerun, figure, amount, message):
+    with pytest.raises(UsageError, match=message):
+        rerun(figures={figure: amount})
+
+
+def test_regions_and_receivable_premium(rerun):
+    before = rerun()
+    lines = {"motor": {"region_shares": {"1": 0.6, "2": 0.4}}}
+    tables = rerun(lines=lines, figures={("premium_receivable", "motor"): 1e6})
+    assert cell(tables, "S.26.05", "R0100", "C0080") == pytest.approx(0.52)
+    volume, provision = ("S.26.05", "R0100", "C0090"), ("S.17.01", "R0060", "C0050")
+    assert cell(tables, *volume) == pytest.approx(0.88 * cell(before, *volume))
+    assert cell(tables, *provision) == pytest.approx(cell(before, *provision) - 1e6 / 1.02**0.5)
+
+
+def test_the_scenarios_take_zone_tables_and_the_largest_risks_net_of_reinsurance(rerun):
+    exposures = pd.DataFrame(
+        [
+            ("windstorm", "FR", "1", None, 1e9, np.nan),
+            ("windstorm", "FR", "2", None, 1e9, np.nan),
+            ("vessel", None, "reinsured", "fire", 5e6, np.nan),
+            ("vessel", None, "retained", None, 3e6, 1e6),
+            ("vessel", None, "too small", None, 9e6, 2e5),
+            ("platform", None, "rig", "fire", 8e6, np.nan),
+        ],
+        columns=["peril", "region", "name", "line", "sum_insured", "insured_value"],
+    )
+    zones = {"region": "FR", "zone": ["1", "2"], "weight": [3.0, 4.0], "other_zone": [None, "1"]}
+    factors = pd.DataFrame(zones | {"correlation": [np.nan, 0.0]})
+    charges = capital(rerun(scenario_exposures=exposures.assign(valued_on=YEAR_END), zone_factors=factors))
+    assert list(charges[["windstorm", "marine"]]) == pytest.approx([1.2 * 0.0012 * 5e9, 5e6])
+    assert "approximation" not in rerun.said
+
+
+def test_reinsurers_of_a_group_are_one_name_and_downgrades_cost_capital(rerun, small):
+    frames = small.context.frames
+
+    def halved(name, column):
+        rows = frames[name].assign(**{column: frames[name][column] / 2})
+        return pd.concat([rows, rows.assign(reinsurer="Reinsurer B")])
+
+    panel = {
+        "signed_lines": halved("signed_lines", "share"),
+        "reinsurer_recoverables": halved("reinsurer_recoverables", "ceded_reserve"),
+    }
+    standings = pd.concat(
+        [frames["reinsurer_standings"].assign(reinsurer=f"Reinsurer {each}") for each in "AB"]
+    )
+    alone = capital(rerun())["reinsurers"]
+    grouped = rerun(reinsurer_standings=standings.assign(reinsurer_group="Group"), **panel)
+    assert capital(grouped)["reinsurers"] == pytest.approx(alone)
+
+    apart = rerun(reinsurer_standings=standings, **panel)["default_sensitivities"].set_index("scenario")
+    requirement = apart["requirement"]
+    assert requirement["as_rated"] < alone == pytest.approx(requirement["merged_by_rating"])
+    assert alone < requirement["one_step_down"] < requirement["two_steps_down"]
+
+
+def test_no_line_is_in_both_premium_risk_and_a_catastrophe_model(rerun):
+    names = ["fire", "motor"]
+    pairs = pd.MultiIndex.from_product([names, names], names=["line_a", "line_b"]).to_frame(index=False)
+    measures = {"scope": "total", "basis": "net", "level": 0.995, "mean": 2.0, "value_at_risk": 9.0}
+    frames = {
+        "line_capital": pd.DataFrame({"line": names, "basis": "net", "capital": [3.0, 4.0]}),
+        "correlations": pairs.assign(correlation=[1.0, 0, 0, 1], is_selected=True),
+        "risk_measures": pd.DataFrame(
+            measures | {"model": ["premium_risk", "windstorm"], "is_selected": True}
+        ),
+    }
+
+    def own(**changes):
+        return rerun(**frames, **changes)["own_model_comparisons"].set_index("model")
+
+    assert own().loc["windstorm", "capital"] == 7
+    assert list(own().loc["premium_risk", ["capital", "requirement"]]) == pytest.approx([4, 3 * 0.08 * 18e6])
+    apart = {"lines": {"fire": {"has_modelled_storms": False}}}
+    assert own(**apart).loc["premium_risk", "capital"] == 5
+    assert own(**apart, event_capital=pd.DataFrame({"line": ["motor"]})).loc["premium_risk", "capital"] == 3
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        ("S.17.01", "R0250", "C0080"),
+        ("S.17.01", "R0280", "C0180"),
+        ("S.18.01", "R0010", "C0050"),
+        ("S.18.01", "R0010", "C0020"),
+        ("S.19.01", "R0240", "C0010"),
+        ("S.19.01", "R0260", "C0180"),
+        ("S.19.01", "R0660", "C1560"),
+        ("S.26.02", "R0400", "C0080"),
+        ("S.26.05", "R0130", "C0070"),
+        ("S.28.01", "R0050", "C0020"),
+    ],
+)
+def test_the_audit_finds_a_cell_that_is_off(small, cell):
+    ties = text((SQL / "audit" / "solvency_ties.sql").read_text())
+    change = "UPDATE results.solvency_templates SET value = value + 1 WHERE (template, row_code, column_code) = :cell"
+    with small.engine.connect() as connection:
+        connection.execute(text("SET LOCAL jit = off"))
+        connection.execute(text(change), {"cell": cell})
+        problems = connection.scalars(ties, {"run_id": 1, "valuation_date": date(2025, 12, 31)}).all()
+    assert any(problem.startswith(cell[0]) for problem in problems)
