@@ -117,8 +117,9 @@ ties (tie, place, first, second) AS (
     WHERE template = 'S.28.01' AND cells.c = 20
 
     UNION ALL
-    SELECT 'S.26.02: the reinsurers do not owe the recoverables of S.17.01', 'total', (rows ->> '330')::float8,
-        (SELECT sum(recoverables) FROM history.counterparty_exposures WHERE run_id = :run_id)
+    SELECT 'S.26.02: the reinsurers owe less than the recoverables of S.17.01', 'total', (rows ->> '330')::float8,
+        (SELECT least(coalesce(sum(recoverables), 0), (rows ->> '330')::float8) FROM history.counterparty_exposures
+            WHERE run_id = :run_id)
     FROM s17 WHERE c = 180
 
     UNION ALL

@@ -168,7 +168,7 @@ INSERT INTO lossbook.glossary VALUES
 ('benefits', 'Future claim payments, net of salvage and subrogation.'),
 ('future_premiums', 'Premium still to be received on contracts in force.'),
 ('discount_effect', 'The gross provision less its undiscounted amount.'),
-('recoverables', 'What reinsurers will pay, less the premiums due to them. In technical_provisions it is before the default adjustment, and elsewhere after it.'),
+('recoverables', 'What reinsurers will pay, less the premiums due to them. In technical_provisions it is before the default adjustment, and for a single name after it, without the provisions on which it is owed money.'),
 ('default_adjustment', 'The expected loss from the default of reinsurers, as a negative amount.'),
 ('net_provision', 'The gross provision less recoverables after the default adjustment.'),
 ('lacks', 'What the figure still needs; empty where it is complete.'),

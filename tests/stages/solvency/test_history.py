@@ -42,7 +42,9 @@ def test_the_movements_of_claims_and_unearned_premium_come_from_the_records(insu
     insurer.store(
         "contracts", "contract_id,line,start_date,end_date\nA,fire,2025-01-01,\nB,fire,2025-01-01,2025-11-30"
     )
-    premiums = "contract_id,period_start,period_end,premium\nA,2025-12-01,2027-01-31,427\nB,2025-07-01,2026-06-30,365"
+    premiums = """contract_id,period_start,period_end,premium
+        A,2025-12-01,2027-01-31,427
+        B,2025-07-01,2026-06-30,365"""
     insurer.store("premiums", premiums)
     insurer.store("yield_curves", "date,maturity,rate\n2025-12-31,150,0\n2026-01-31,150,0.1")
     insurer.close("2025-12-31")

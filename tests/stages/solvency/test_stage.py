@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import text
 
 from lossbook.errors import UsageError
+from lossbook.methods.solvency.own_parameters import excess_of_loss_factor
 from lossbook.warehouse.sql import SQL
 
 YEAR_END = pd.Timestamp("2025-12-31")
@@ -22,7 +23,7 @@ def cell(tables, template, row, column):
 
 
 def test_with_no_line_of_business_the_stage_says_that_it_is_skipped(rerun):
-    assert rerun(lines=dict.fromkeys(("fire", "motor"), {"solvency_line": None})) == {}
+    assert rerun(lines={line: {"solvency_line": None} for line in ("fire", "motor")}) == {}
     assert "needs the setting `solvency_line`" in rerun.said
 
 
@@ -186,9 +187,31 @@ def test_no_line_is_in_both_premium_risk_and_a_catastrophe_model(rerun):
 )
 def test_the_audit_finds_a_cell_that_is_off(small, cell):
     ties = text((SQL / "audit" / "solvency_ties.sql").read_text())
-    change = "UPDATE results.solvency_templates SET value = value + 1 WHERE (template, row_code, column_code) = :cell"
+    change = """UPDATE results.solvency_templates SET value = value + 1
+        WHERE (template, row_code, column_code) = :cell"""
     with small.engine.connect() as connection:
         connection.execute(text("SET LOCAL jit = off"))
         connection.execute(text(change), {"cell": cell})
         problems = connection.scalars(ties, {"run_id": 1, "valuation_date": date(2025, 12, 31)}).all()
     assert any(problem.startswith(cell[0]) for problem in problems)
+
+
+def test_premium_due_to_a_reinsurer_is_not_set_off_against_its_default(rerun):
+    tables = rerun(lines={"fire": {"unexpired_ceded_share": 0}})
+    assert cell(tables, "S.17.01", "R0330", "C0080") < 0
+    owed = tables["counterparty_exposures"]["recoverables"].item()
+    assert owed == pytest.approx(cell(tables, "S.17.01", "R0240", "C0080"))
+
+
+def test_the_own_factor_for_an_excess_of_loss_replaces_the_standard_one(rerun, small):
+    terms = small.context.frames["treaty_terms"]
+    layer = {"form": "excess_of_loss", "retention": 300.0, "placed_share": 1.0, "commission": 0.0}
+    origins = pd.date_range("2021-01-01", periods=5, freq="YS")
+    moments = pd.DataFrame({"line": "fire", "origin": origins, "claims": 10, "amounts": 1e3, "squares": 5e5})
+    approved = {"own_parameters": {"fire": ["non_proportional"]}}
+    tables = rerun(approved, treaty_terms=terms.assign(**layer), claim_moments=moments)
+    expected = 0.34 * excess_of_loss_factor(100, 5e4, 300, np.inf) + 0.66 * 0.8
+    assert cell(tables, "S.26.05", "R0130", "C0040") == pytest.approx(expected)
+
+    assert np.isnan(cell(rerun(approved), "S.26.05", "R0130", "C0040"))
+    assert "The standard parameter of fire is used" in rerun.said

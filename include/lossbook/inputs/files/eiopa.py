@@ -43,7 +43,7 @@ def finding_countries(find_header: FindHeader) -> FindHeader:
             column, parameters = found
             for position in reversed(range(parameters[0])):
                 names = [name for name in map(plain, rows[position][column + 1 :]) if name]
-                if names and not _CODE.match(names[0]):
+                if names and not any(map(_CODE.match, names)):
                     return position, len(names)
         return find_header(rows)
 

@@ -29,6 +29,7 @@ _NAMES = {
     "partial_scr": "Partial total, not the SCR",
     "partial_mcr": "Partial minimum, not the MCR",
     "basic": "Basic SCR",
+    "smith_wilson": "Smith-Wilson",
     "linear_mcr": "Linear MCR",
     "non_life": "Non-life underwriting",
     "premium_reserve": "Premium and reserve",
@@ -107,7 +108,7 @@ def _provisions(close: Results) -> Iterator[Block]:
     curve = close.read("discount_curves", ["maturity"]).query("maturity <= 60")
     if len(curve):
         parts = [
-            Line(part["maturity"], part["spot_rate"], in_words(name))
+            Line(part["maturity"], part["spot_rate"], _NAMES.get(name, in_words(name)))
             for name, part in curve.groupby("method")
         ]
         look_for = "Only payments past the supplied maturities depend on the extrapolation."
@@ -127,7 +128,7 @@ def _provisions(close: Results) -> Iterator[Block]:
         ).reset_index(),
         [
             "line",
-            Column("solvency_line", "Annex I", "count"),
+            Column("solvency_line", "Class", "count"),
             *(money(name, labels.get(name, "")) for name in lines),
         ]
         + (["lacks"] if rows["lacks"].notna().any() else []),
@@ -184,7 +185,7 @@ def _details(close: Results) -> Iterator[Block]:
             [
                 "single_name",
                 *map(money, ("recoverables", "risk_mitigation", "loss_given_default")),
-                percent("default_probability"),
+                Column("default_probability", unit="number"),
             ],
         ),
         "Sensitivities of their default": (

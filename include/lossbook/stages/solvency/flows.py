@@ -109,7 +109,8 @@ class Flows:
         discount = curve.discount(years)
         lost *= (discount @ held > 0) & (discount @ lost > 0)
         for reinsurer, amount in zip(shares.columns, discount @ (held - lost), strict=True):
-            self.owed[reinsurer] = self.owed.get(reinsurer, 0.0) + amount
+            # A balance that is due to a reinsurer is not set off against what it owes on other provisions.
+            self.owed[reinsurer] = self.owed.get(reinsurer, 0.0) + max(amount, 0.0)
         return -lost.sum(axis=1)
 
 

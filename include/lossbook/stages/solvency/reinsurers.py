@@ -101,7 +101,7 @@ def _exposures(
 
 def _by_recoverables(book: Book, owed: pd.Series) -> pd.Series:
     """With nothing recoverable yet, the panels of the reinsured lines count alike."""
-    weights = owed.clip(lower=0)
+    weights = owed
     if weights.sum() == 0:
         panels = [panel_of(book.context, line.name) for line in book.lines if line.programme.covers]
         weights = pd.concat(panels or [pd.Series({UNNAMED: 1.0})]).groupby(level=0).sum()
