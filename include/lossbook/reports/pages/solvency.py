@@ -130,8 +130,8 @@ def _provisions(close: Results) -> Iterator[Block]:
             "line",
             Column("solvency_line", "Class", "count"),
             *(money(name, labels.get(name, "")) for name in lines),
-        ]
-        + (["lacks"] if rows["lacks"].notna().any() else []),
+            *(["lacks"] if rows["lacks"].notna().any() else []),
+        ],
         f"Gross, then what leads to net; {basis}.",
         total={"line": "Total", **lines.sum()},
     )

@@ -30,9 +30,8 @@ def risk_margin(
 
     next_year = volumes["next"].sum()
     in_force = min(volumes["existing"].sum() / next_year, 1.0) if next_year > 0 else 0.0
-    existing = underwriting.risk(
-        *(underwriting.by_segment(volumes[name]) for name in ("existing", "reserve"))
-    )
+    premiums, reserves = (underwriting.by_segment(volumes[name]) for name in ("existing", "reserve"))
+    existing = underwriting.risk(premiums, reserves)
     first_year = {name: in_force * amounts[name] for name in PERILS}
     first_year |= {"premium_reserve": existing.capital, "lapse": amounts["lapse"]}
     as_reserves = underwriting.risk(0.0, underwriting.by_segment(remaining[0]))

@@ -1,6 +1,7 @@
 """The windstorm and marine scenarios on the insurer's own exposures."""
 
 from dataclasses import dataclass, replace
+from math import hypot
 
 import numpy as np
 import pandas as pd
@@ -119,4 +120,4 @@ def _marine(book: Book, exposures: pd.DataFrame) -> Scenario | None:
         gross[peril], net[peril] = max(gross[peril], amount), max(net[peril], kept)
         reliefs[scope] = max(reliefs.get(scope, 0.0), amount - kept)
     scope = max(reliefs, key=lambda each: reliefs[each])
-    return Scenario(float(np.hypot(*gross.values())), float(np.hypot(*net.values())), scope)
+    return Scenario(hypot(*gross.values()), hypot(*net.values()), scope)

@@ -1,7 +1,5 @@
 """Premium and reserve risk by segment, and lapse risk."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -21,7 +19,6 @@ REPLACES = {
     "reserve_2": "reserve_sigma",
     "non_proportional": "non_proportional_factor",
 }
-ByLine = Mapping[str, float] | pd.Series
 
 
 def standard_parameters(book: Book, segment: int, lines: list[Line]) -> dict[str, float]:
@@ -94,7 +91,7 @@ class Underwriting:
         premium = np.maximum(regions["next"], regions["last"]) + regions["later"]
         return geographic_diversification(premium + regions["reserve"].clip(lower=0))
 
-    def by_segment(self, amounts: ByLine) -> np.ndarray:
+    def by_segment(self, amounts: pd.Series) -> np.ndarray:
         """Lines that are not in `amounts` count as nil."""
         groups = self.book.by_segment().values()
         return np.array([sum(amounts.get(line.name, 0.0) for line in lines) for lines in groups], dtype=float)

@@ -104,7 +104,8 @@ def _movements(year_ends: YearEnds, name: str, lines: list[Line]) -> Iterator[Ce
         context.remark("note", None, "S.20.01", reason)
         return
     back = np.minimum(year_ends.size - 1 - year_ends.position(states["origin"]), YEARS)
-    labels, sums, is_new = {}, {}, {}
+    labels: dict[int, str] = {}
+    sums, is_new = {}, {}
     for title, began, ended, figures in _MOVEMENTS:
         is_in = ((states["began"] == began) & states["ended"].isin(ended)).to_numpy()
         for figure in figures:
