@@ -50,12 +50,16 @@ def run_stage(connection: Connection, run: Run, name: str, batch: Batch = WHOLE)
             )
             context.decisions += overrides.changed_since(annual, run, name, stage)
     else:
-        context.frames = {frame: results.read_frame(connection, run, frame, others) for frame in stage.frames}
-        if missing := _unmet_needs(connection, run, stage, context, is_whole=not others):
+        frames: dict[str, pd.DataFrame] = {}
+        if missing := _unmet_needs(connection, run, stage, frames, others):
             outcome = "skipped"
             context.remark("skip", None, "inputs", f"The stage needs {' and '.join(missing)}.")
         else:
             outcome = "done"
+            for frame in stage.frames:
+                if frame not in frames:
+                    frames[frame] = results.read_frame(connection, run, frame, others)
+            context.frames = frames
             context.previous = {
                 table: results.read_result(connection, run.prior_annual_run_id, table, others)
                 for table in stage.previous
@@ -79,14 +83,18 @@ def _calibration_to_reuse(connection: Connection, run: Run, name: str) -> Run | 
 
 
 def _unmet_needs(
-    connection: Connection, run: Run, stage: Stage, context: Context, is_whole: bool
+    connection: Connection, run: Run, stage: Stage, frames: dict[str, pd.DataFrame], others: set[str]
 ) -> list[str]:
-    """A need that the lines of any batch meet is met, so that batches agree with a single run."""
+    """Read into `frames` what the stage needs, and no more, since it may be skipped.
+
+    A need that the lines of any batch meet is met, so that batches agree with a single run.
+    """
     unmet = []
-    for need, frames in stage.needs.items():
-        if any(not context.frames[name].empty for name in frames):
+    for need, names in stage.needs.items():
+        frames |= {name: results.read_frame(connection, run, name, others) for name in names}
+        if any(not frames[name].empty for name in names):
             continue
-        if is_whole or not any(results.has_rows(connection, run, name) for name in frames):
+        if not others or not any(results.has_rows(connection, run, name) for name in names):
             unmet.append(need)
     return unmet
 

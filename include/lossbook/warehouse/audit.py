@@ -18,13 +18,15 @@ def audit(connection: Connection, run: Run, left_out: set[str]) -> list[str]:
 
 def _numbers_that_are_not_finite(connection: Connection, run: Run) -> list[str]:
     numbers = text("""
-        SELECT table_name, array_agg(column_name::text ORDER BY ordinal_position)
-        FROM information_schema.columns
-        WHERE table_schema = 'results' AND data_type IN ('double precision', 'real', 'numeric')
+        SELECT table_name, array_agg(attname::text ORDER BY attnum)
+        FROM lossbook.run_tables
+        JOIN pg_attribute ON attrelid = to_regclass('results.' || quote_ident(table_name))
+        WHERE run_id = :run_id AND stored_under = run_id
+            AND atttypid = ANY (CAST('{float8, float4, numeric}' AS regtype[]))
         GROUP BY table_name ORDER BY table_name
     """)
     problems = []
-    for table, columns in connection.execute(numbers).all():
+    for table, columns in connection.execute(numbers, {"run_id": run.run_id}).all():
         tests = ", ".join(f"bool_or({quote(name)} IN ('NaN', 'Infinity', '-Infinity'))" for name in columns)
         query = text(f"SELECT {tests} FROM results.{quote(table)} WHERE run_id = :run_id")
         found = connection.execute(query, {"run_id": run.run_id}).one()

@@ -27,9 +27,9 @@ ARROW_TYPES = {
 
 
 def type_ids(connection: Connection, query: str) -> list[tuple[str, int]]:
-    """The name and PostgreSQL's type id of each column of a query, which is not run."""
+    """The name and PostgreSQL's type id of each column of a query, which is neither planned nor run."""
     described = cursor(connection)
-    described.execute(f"SELECT * FROM (\n{query}\n) AS query LIMIT 0")
+    described.execute(f"SELECT * FROM (\n{query}\n) AS query WHERE false")
     return [(column.name, column.type_code) for column in described.description]
 
 
