@@ -3,6 +3,7 @@
 import io
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 import pyarrow.csv
@@ -10,7 +11,7 @@ from sqlalchemy import Connection
 
 from lossbook.warehouse.sql import cursor, quote
 
-ROWS_PER_COPY = 250_000
+ROWS_PER_COPY = 100_000
 BYTES_PER_BATCH = 16 << 20
 
 # By PostgreSQL's type id. Any other type travels as text.
@@ -40,15 +41,21 @@ def schema_of(connection: Connection, query: str) -> pa.Schema:
 def copy_in(connection: Connection, table: str, rows: pa.Table) -> None:
     """Append rows to a table. Arrow quotes all text, so that an empty string stays distinct from NULL."""
     columns = ", ".join(quote(name) for name in rows.column_names)
-    for start in range(0, rows.num_rows, ROWS_PER_COPY):
-        text = io.BytesIO()
-        pyarrow.csv.write_csv(
-            rows.slice(start, ROWS_PER_COPY), text, pyarrow.csv.WriteOptions(include_header=False)
-        )
-        text.seek(0)
-        cursor(connection).copy_expert(
-            f"COPY {table} ({columns}) FROM STDIN (FORMAT csv)", text, size=1 << 20
-        )
+    statement = f"COPY {table} ({columns}) FROM STDIN (FORMAT csv)"
+    # Arrow writes the next part while PostgreSQL reads this one.
+    with ThreadPoolExecutor(1) as writer:
+        upcoming = writer.submit(_as_csv, rows.slice(0, ROWS_PER_COPY))
+        for start in range(0, rows.num_rows, ROWS_PER_COPY):
+            text = upcoming.result()
+            upcoming = writer.submit(_as_csv, rows.slice(start + ROWS_PER_COPY, ROWS_PER_COPY))
+            cursor(connection).copy_expert(statement, text, size=1 << 20)
+
+
+def _as_csv(rows: pa.Table) -> io.BytesIO:
+    text = io.BytesIO()
+    pyarrow.csv.write_csv(rows, text, pyarrow.csv.WriteOptions(include_header=False))
+    text.seek(0)
+    return text
 
 
 def copy_out(connection: Connection, query: str, schema: pa.Schema) -> Iterator[pa.RecordBatch]:

@@ -11,7 +11,7 @@ moved AS (
 
 active AS (
     SELECT
-        claim_id, b.line, b.origin, b.shape,
+        claim_id, b.line, b.origin, b.shape, b.reported_on,
         b.amount - b.paid - coalesce(m.reserve_change, 0) AS opening_reserve,
         coalesce(m.paid, 0) AS paid,
         b.amount - b.paid AS closing_reserve,
@@ -25,7 +25,7 @@ SELECT
     a.line, a.origin,
     CASE
         WHEN opening_reserve <> 0 THEN 'open'
-        WHEN c.reported_on >= (SELECT first_day FROM year) THEN 'reported'
+        WHEN reported_on >= (SELECT first_day FROM year) THEN 'reported'
         ELSE 'reopened'
     END AS began,
     CASE WHEN closing_reserve <> 0 THEN 'open' WHEN has_payment THEN 'settled' ELSE 'nil' END AS ended,
@@ -35,7 +35,6 @@ SELECT
     sum(a.paid)::float8 AS paid,
     sum(closing_reserve)::float8 AS closing_reserve
 FROM active AS a
-JOIN claims AS c USING (claim_id)
 WHERE extract(month FROM :valuation_date + 0) = :year_end_month
 GROUP BY 1, 2, 3, 4
 ORDER BY 1, 2, 3, 4

@@ -13,17 +13,21 @@ running AS (
 limits AS (
     SELECT line, segment, purpose, threshold::numeric FROM history.thresholds WHERE run_id = :run_id
 ),
-restated AS (
+levels AS MATERIALIZED (
+    SELECT line, origin, as_if_factor::numeric FROM history.cost_levels WHERE run_id = :run_id
+),
+-- Stored, or each product would be worked out again wherever a layer uses it.
+restated AS MATERIALIZED (
     SELECT
         c.line, c.cause, booked_years_back,
         lossbook.years_back(c.occurred_on, :valuation_date) AS years_back,
-        (balance - change) * coalesce(level.as_if_factor::numeric, 1) AS opening,
-        balance * coalesce(level.as_if_factor::numeric, 1) AS closing,
+        (balance - change) * coalesce(level.as_if_factor, 1) AS opening,
+        balance * coalesce(level.as_if_factor, 1) AS closing,
         least(coalesce(own.threshold, shared.threshold), large.threshold) AS cap,
         large.threshold
     FROM running
     JOIN claim_balances AS c USING (claim_id)
-    LEFT JOIN history.cost_levels AS level ON (level.run_id, level.line, level.origin) = (:run_id, c.line, c.origin)
+    LEFT JOIN levels AS level ON (level.line, level.origin) = (c.line, c.origin)
     LEFT JOIN limits AS own ON (own.line, own.segment, own.purpose) = (c.line, c.segment, 'credibility_cap')
     LEFT JOIN limits AS shared ON (shared.line, shared.purpose) = (c.line, 'credibility_cap') AND shared.segment IS NULL
     LEFT JOIN limits AS large ON (large.line, large.purpose) = (c.line, 'large_loss') AND large.segment IS NULL

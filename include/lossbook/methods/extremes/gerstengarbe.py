@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from lossbook.methods.compiled import compiled
+
 
 @dataclass(frozen=True)
 class ChangePoint:
@@ -45,27 +47,29 @@ def sequential_mann_kendall(series: np.ndarray) -> np.ndarray:
     A tied pair counts for a half. Counted as falling, the zero gaps of round amounts would make a trend.
     """
     _, levels = np.unique(series, return_inverse=True)
-    rising = _earlier_and_smaller(levels)
-    falling = _earlier_and_smaller(levels.max(initial=0) - levels)
     terms = np.arange(1.0, len(series) + 1)
     variance = terms * (terms - 1) * (2 * terms + 5) / 18
-    return np.cumsum(rising - falling) / np.sqrt(np.maximum(variance, 1))
+    return np.cumsum(_rising_less_falling(levels)) / np.sqrt(np.maximum(variance, 1))
 
 
-def _earlier_and_smaller(levels: np.ndarray) -> np.ndarray:
-    """For each term, how many earlier ones are smaller, in O(n log n).
-
-    A pair is counted at the highest bit where it differs. Partitioning stably on one bit after another
-    keeps the terms that agree so far side by side, in their first order.
-    """
-    order = np.arange(len(levels))
-    counts = np.zeros(len(levels), dtype=np.int64)
-    for bit in reversed(range(int(levels.max(initial=0)).bit_length())):
-        prefix = levels[order] >> bit
-        is_zero = (prefix & 1) == 0
-        zeros_before = np.cumsum(is_zero) - is_zero
-        starts_group = np.diff(prefix >> 1, prepend=-1) != 0
-        zeros_before_group = np.maximum.accumulate(zeros_before * starts_group)
-        counts[order] += (zeros_before - zeros_before_group) * ~is_zero
-        order = np.concatenate([order[is_zero], order[~is_zero]])
-    return counts
+@compiled(nogil=True)
+def _rising_less_falling(levels: np.ndarray) -> np.ndarray:
+    """For each term, how many earlier ones are smaller, less how many are larger. Levels are ranks from 0."""
+    terms = len(levels)
+    seen = np.zeros(terms, np.int64)  # by level
+    tree = np.zeros(terms + 1, np.int64)  # Fenwick's tree of `seen`, which sums any prefix in log n steps
+    balances = np.zeros(terms, np.int64)
+    for earlier in range(terms):
+        level = levels[earlier]
+        smaller, node = 0, level
+        while node > 0:
+            smaller += tree[node]
+            node -= node & -node
+        larger = earlier - smaller - seen[level]
+        balances[earlier] = smaller - larger
+        seen[level] += 1
+        node = level + 1
+        while node <= terms:
+            tree[node] += 1
+            node += node & -node
+    return balances

@@ -1,6 +1,9 @@
 """Fitting a continuous law by maximum likelihood or by moments, and testing the fit."""
 
+import math
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -19,6 +22,9 @@ from lossbook.methods.laws.newton import maximise
 Estimator = Literal["likelihood", "moments"]
 # The distances' laws have all but reached their limits by this size, so larger resamples only cost time.
 _MAX_RESAMPLE_SIZE = 200
+_BLOCK_AMOUNTS = (
+    60_000  # of resamples refitted together: enough to amortise NumPy's calls, and still in cache
+)
 
 
 @dataclass(frozen=True)
@@ -121,7 +127,10 @@ def _refit_resamples(
 ) -> tuple[np.ndarray, Parameters]:
     """The resamples that have a fit, and its parameters. The observed sample has one, so that is its law."""
     samples = fit.law.at_hazard(np.sort(random.standard_exponential((resamples, size))))
-    parameters = _estimate(samples, fit.candidate, np.zeros(size, bool))
+    blocks = np.array_split(samples, min(math.ceil(samples.size / _BLOCK_AMOUNTS), resamples) or 1)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        fitted = pool.map(lambda block: _estimate(block, fit.candidate, np.zeros(size, bool)), blocks)
+    parameters = tuple(np.vstack(columns) for columns in zip(*fitted, strict=True))
     has_fit = np.isfinite(np.hstack(parameters)).all(axis=1)
     return samples[has_fit], tuple(each[has_fit] for each in parameters)
 

@@ -1,6 +1,7 @@
 """Value by segment: its level, its yearly flows, and how it answers to the assumptions."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -66,24 +67,24 @@ def segment_cashflows(values: pd.DataFrame, bases: Bases) -> pd.DataFrame:
 def sensitivities(values: pd.DataFrame, bases: Bases) -> pd.DataFrame:
     """One assumption at a time, a point up and a point down."""
     parts = []
+    shocks = pd.DataFrame(product(SHOCKED, (-SHOCK, SHOCK)), columns=["subject", "shock"])
     for rows, contracts, basis in bases.each(values):
-        for assumption in SHOCKED:
-            for shock in (-SHOCK, SHOCK):
-                value = present_value(contracts, _shocked(basis, assumption, shock))
-                classes = value_class(value / contracts.premium)
-                moved = pd.DataFrame(
-                    {
-                        "value_class": classes,
-                        "class_change": classes - rows["value_class"],
-                        "contracts": 1,
-                        "value": value,
-                        "value_change": value - rows["value"],
-                    }
-                )
-                sums = moved.groupby(["value_class", "class_change"], as_index=False).sum()
-                parts.append(
-                    sums.assign(subject=assumption, shock=shock, **rows[["line", "segment"]].iloc[0])
-                )
+        # Shocks by contracts.
+        value = np.array([present_value(contracts, _shocked(basis, *each)) for each in shocks.to_numpy()])
+        classes = value_class(value / contracts.premium)
+        moved = pd.DataFrame(
+            {
+                "number": shocks.index.repeat(len(rows)),
+                "value_class": classes.ravel(),
+                "class_change": (classes - rows["value_class"].to_numpy()).ravel(),
+                "contracts": 1,
+                "value": value.ravel(),
+                "value_change": (value - rows["value"].to_numpy()).ravel(),
+            }
+        )
+        sums = moved.groupby(["number", "value_class", "class_change"], as_index=False).sum()
+        sums = sums.join(shocks, on="number").drop(columns="number")
+        parts.append(sums.assign(**rows[["line", "segment"]].iloc[0]))
     keys = ["line", "segment", "subject", "shock", "value_class", "class_change"]
     return pd.concat(parts).groupby(keys, dropna=False).sum().reset_index()
 

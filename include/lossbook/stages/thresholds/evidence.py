@@ -85,7 +85,7 @@ def _block_maxima(evidence: Evidence, context: Context, sample: Sample) -> None:
     settings = context.line(sample.line, sample.segment)
     blocks = Periods(MONTHS_PER_GRAIN[settings.maxima_block], context.settings.calendar.year_end_month)
     # The amounts descend, so a block's first claim is its largest.
-    _, firsts = np.unique(blocks.start(month_of(sample.occurred_on)), return_index=True)
+    firsts = pd.Series(blocks.start(month_of(sample.occurred_on))).drop_duplicates().sort_values().index
     maxima = sample.amounts[firsts]
     try:
         fit = fit_gev(maxima)

@@ -25,8 +25,12 @@ class Sample:
         if not np.isfinite(amounts).all():
             raise ValueError(f"line {line!r} has claims with no {COST_COLUMN[purpose]} cost")
         occurred_on = claims["occurred_on"].to_numpy(dtype="datetime64[D]")
-        order = np.lexsort((occurred_on, -amounts))[: np.count_nonzero(amounts > 0)]
-        return cls(line, segment, purpose, amounts[order], occurred_on[order], years)
+        order = np.argsort(-amounts)[: np.count_nonzero(amounts > 0)]
+        amounts, occurred_on = amounts[order], occurred_on[order]
+        # Equal amounts go by date, whatever order they came in. One sort on both keys takes far longer.
+        tied = np.flatnonzero((np.diff(amounts, prepend=np.inf) == 0) | (np.diff(amounts, append=0) == 0))
+        occurred_on[tied] = occurred_on[tied][np.lexsort((occurred_on[tied], -amounts[tied]))]
+        return cls(line, segment, purpose, amounts, occurred_on, years)
 
     @property
     def key(self) -> dict[str, str | None]:
