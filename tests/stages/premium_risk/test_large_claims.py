@@ -96,16 +96,16 @@ def test_a_cover_that_the_model_cannot_see_whole_is_named(cover, remark):
 def test_emerging_large_claims_never_eat_into_what_small_ones_have_cost(ultimate, large_cost):
     """Large counts double in their second year, so the young year has a claim of 1,000 still to come."""
     days = pd.to_datetime(["2024-01-01", "2025-01-01"])
-    claims = pd.DataFrame({"line": "fire", "origin": days[[0, 0, 1, 1]], "as_if": [1000.0, 1000, 1000, 300]})
-    claims["ultimate"] = claims["as_if"]
+    claims = pd.DataFrame({"line": "fire", "origin": days[[0, 0, 1]], "ultimate": 1000.0})
+    small = pd.DataFrame({"line": ["fire", "other"], "origin": days[1], "to_date": 300.0})
     cells = pd.DataFrame(
         {"line": "fire", "origin": days[[0, 0, 1]], "booked_on": days[[0, 1, 1]], "count": 1}
     )
     diagonals = {"first_diagonal": pd.Timestamp("2024-12-31"), "latest_diagonal": pd.Timestamp("2025-12-31")}
-    frames = {"claim_costs": claims, "large_claim_cells": cells}
+    frames = {"small_claim_totals": small, "large_claim_cells": cells}
     context = Context("premium_risk", date(2025, 12, 31), Settings(), frames)
     origins, ultimates = pd.DataFrame({"origin": days, **diagonals}), pd.Series({2024: 2000, 2025: ultimate})
 
-    counts, costs = _large_by_year(context, "fire", origins, claims[:3], ultimates)
+    counts, costs = _large_by_year(context, "fire", origins, claims, ultimates)
 
     assert (list(counts), list(costs)) == ([2, 2], [2000, large_cost])

@@ -69,6 +69,7 @@ STAGE = Stage(
         "thresholds",
         "large_claim_costs",
         "large_claim_cells",
+        "small_claim_totals",
         "triangles",
         "scored_drivers",
         *PROGRAMME_FRAMES,

@@ -219,10 +219,8 @@ def _large_by_year(
     each = (known["sum"] / known["size"]).where(emerging < 0, claims["ultimate"].mean())
     # The claims and the year are projected apart. Their gap must not eat into what small claims have cost,
     # or it would pass for a swing in the attritional cost.
-    small = context.frames["claim_costs"].drop(claims.index)
+    small = context.frames["small_claim_totals"]
     small = small[small["line"] == line]
-    to_date = (
-        small[["as_if", "ultimate"]].min(axis="columns").groupby(_year_of(context, small["origin"])).sum()
-    )
+    to_date = small.groupby(_year_of(context, small["origin"]))["to_date"].sum()
     room = (ultimates - known["sum"] - to_date.reindex(years, fill_value=0)).clip(lower=0)
     return counts, known["sum"] + np.minimum(emerging * each, room)
