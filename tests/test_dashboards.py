@@ -26,6 +26,7 @@ DATASETS = {dataset["uuid"]: dataset for dataset in records("datasets/")}
 @pytest.fixture(scope="module")
 def url(new_insurer):
     insurer = new_insurer()
+    insurer.configure("[lines.fire]\nsolvency_line = 7\n[lines.motor]\nsolvency_line = 4\n")
     store_triangle(insurer)
     insurer.close("2023-12-31")
     insurer.close("2024-12-31")
@@ -57,6 +58,8 @@ def test_every_column_and_metric_runs_and_every_chart_finds_its_own(query):
     for chart in records("charts/"):
         params, dataset = chart["params"], DATASETS[chart["dataset_uuid"]]
         metrics = params["metrics"] if "metrics" in params else [params["metric"]]
+        if "timeseries_limit_metric" in params:
+            metrics.append(params["timeseries_limit_metric"])
         query(dataset, [column["column_name"] for column in dataset["columns"]], metrics)
         used |= {(dataset["uuid"], metric) for metric in metrics}
 
@@ -77,6 +80,16 @@ def test_reserves_are_those_of_one_close_and_one_method(query):
         assert query(named(name), [], [metric], latest) == [(pytest.approx(4 * fire),)]
     assert query(named("reserves"), [], ["Reserve"]) == [(None,)]
     assert query(named("reserve_totals"), [], ["Reserve", "Standard error"], latest) == [(None, None)]
+
+
+def test_a_partial_scr_adds_up_and_is_not_shown_as_the_scr(query):
+    latest = "close = '2024-12-31'"
+    tree = dict(query(named("solvency_capital"), ["component"], ["Amount"], latest))
+
+    assert query(named("solvency_steps"), [], ["Change"], latest) == [(pytest.approx(tree["partial_scr"]),)]
+    assert tree["partial_scr"] > 0
+    assert query(named("solvency_capital"), [], ["SCR", "MCR", "Cover"], latest) == [(None, None, None)]
+    assert query(named("technical_provisions"), [], ["Gross", "Discounted"], latest) == [(None, None)]
 
 
 def test_each_dashboard_starts_at_its_latest_close():

@@ -17,19 +17,22 @@ Record = dict[str, Any]
 DATE = "close"
 MONEY = ",.0f"
 HEIGHTS = {"status": 16, "number": 18, "bar": 44, "waterfall": 44, "table": 44}  # in steps of 8 pixels
-STATUS = {"title": "This close", "kind": "status", "dataset": "closes", "width": 12, "metrics": []}
+STATUS: Record = {"title": "This close", "kind": "status", "dataset": "closes", "width": 12, "metrics": []}
+STATUS_COLUMNS = ["run", "kind", "currency", "signed_off", "stale", "stages_with_placeholders"]
 CLOSES = """
     SELECT valuation_date, run_id::text AS run, kind, settings ->> 'currency' AS currency,
         CASE WHEN is_locked THEN 'yes' ELSE 'no' END AS signed_off,
-        CASE WHEN is_stale THEN 'yes: run it again' ELSE 'no' END AS stale
-    FROM reporting.runs WHERE is_current
+        CASE WHEN is_stale THEN 'yes: run it again' ELSE 'no' END AS stale,
+        (SELECT coalesce(string_agg(DISTINCT stage, ', '), 'none') FROM reporting.decisions AS d
+            WHERE d.run_id = r.run_id AND d.kind = 'placeholder') AS stages_with_placeholders
+    FROM reporting.runs AS r WHERE is_current
 """
 
 
 def bundle(url: str, kind: str) -> dict[str, str]:
     """The text of each file by its path. `kind` is the type of import: Dashboard or assets."""
     database = {"database_name": "Lossbook", "sqlalchemy_uri": url, "allow_file_upload": False, "extra": {}}
-    records = {"databases/lossbook": database}
+    records: dict[str, Record] = {"databases/lossbook": database}
     for path in sorted(Path(__file__).parent.glob("*.yaml")):
         records |= _records(path.stem, yaml.safe_load(path.read_text()))
     files = {"metadata.yaml": yaml.safe_dump({"version": "1.0.0", "type": kind})}
@@ -48,10 +51,10 @@ def _label(column: str) -> str:
 
 
 def _records(slug: str, dashboard: Record) -> dict[str, Record]:
-    status = STATUS | {"by": [DATE, "run", "kind", "currency", "signed_off", "stale"]}
-    rows = [[status], *dashboard["rows"]]
+    status: Record = STATUS | {"by": [DATE, *STATUS_COLUMNS]}
+    rows: list[list[Record]] = [[status], *dashboard["rows"]]
     charts = [chart for row in rows for chart in row]
-    records = {}
+    records: dict[str, Record] = {}
     for number, chart in enumerate(charts, start=1):
         chart.setdefault("by", [])
         chart |= {"id": number, "name": f"charts/{slug}_{chart['title'].lower().replace(' ', '_')}"}
@@ -103,6 +106,7 @@ def _dataset(name: str, dataset: Record, columns: list[str]) -> Record:
 
 def _chart(chart: Record) -> Record:
     by, metrics = chart["by"], chart["metrics"]
+    params: Record
     match chart["kind"]:
         case "number":
             params = {"viz_type": "big_number_total", "metric": metrics[0], "header_font_size": 0.5}
