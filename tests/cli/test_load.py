@@ -97,3 +97,14 @@ def test_an_input_that_has_a_source_takes_no_file(new_insurer):
     insurer = new_insurer()
     insurer.configure('[sources.claims]\ntable = "claims"\n')
     assert "would not see this file" in load(insurer, EXPORT, *OPTIONS, code=2).err
+
+
+def test_one_file_appended_for_a_second_rating_factor_draws_no_warning(insurer):
+    file = insurer.folder / "policies.csv"
+    file.write_text("contract_id,roof,walls\na,flat,brick\n")
+
+    def append(factor):
+        options = "--map", f"category={factor}", "--set", f"factor={factor}", "--append"
+        return insurer.command("load", "rating_factors", file, *options).out
+
+    assert ["count twice" in append(factor) for factor in ("roof", "walls", "roof")] == [False, False, True]

@@ -83,9 +83,12 @@ def load(
     age_months = AGE_UNITS[ages] if ages else None
     layout = TriangleLayout(values, age_months, first_age, first_origin, is_incremental, is_loss_run)
     reader = Reader(file, wanted, Options(conventions, columns, constants, sheet, encoding, layout))
+    # Another sheet of a file, or another value of a key, such as a second rating factor, gives other rows.
+    keys = [f"{field}={constants[field]}" for field in wanted.key if field in constants]
+    source = ", ".join(filter(None, [file.name, sheet, *keys]))
     with opened(context) as (_, engine):
-        stored = store(engine, wanted, reader.blocks(), file.name, append)
-        if append and times_loaded(engine, wanted, file.name, stored) > 1:
+        stored = store(engine, wanted, reader.blocks(), source, append)
+        if append and times_loaded(engine, wanted, source, stored) > 1:
             reader.notes.append(
                 "Warning: a file of this name and length was loaded before. If it is the same one, "
                 f"its rows now count twice: load {name} again from the start."
