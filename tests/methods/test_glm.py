@@ -1,3 +1,6 @@
+from functools import partial
+
+import glum
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +65,11 @@ def test_a_ridge_keeps_a_category_without_claims_finite_and_puts_unknown_ones_in
 def test_a_model_that_the_data_cannot_settle_is_refused(factors, outcome):
     with pytest.raises(NoFit):
         fit_glm(pd.DataFrame(factors), np.array(outcome, float), "binomial")
+
+
+def test_a_fit_that_does_not_converge_is_refused(monkeypatch):
+    hurried = partial(glum.GeneralizedLinearRegressor, max_iter=1)
+    monkeypatch.setattr(glum, "GeneralizedLinearRegressor", hurried)
+
+    with pytest.raises(NoFit):
+        fit_glm(pd.DataFrame({"x": [0.0, 1, 2, 3]}), np.array([1.0, 0, 9, 40]), "poisson")

@@ -57,7 +57,6 @@ def fit_glm(
     # glum takes over a second to import.
     from glum import GeneralizedLinearRegressor
     from scipy import sparse
-    from sklearn.exceptions import ConvergenceWarning  # type: ignore[import-untyped]
     from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
     terms = [pd.DataFrame({"term": [INTERCEPT], "category": None, "centre": np.nan})]
@@ -88,14 +87,15 @@ def fit_glm(
     errors = np.full(design.shape[1] + 1, np.nan)
     # On one thread, so that sums come out the same on every machine.
     with threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("error", ConvergenceWarning)
+        # glum only warns of a fit that did not converge.
+        warnings.filterwarnings("error", category=UserWarning, module="glum")
         try:
             model.fit(design, outcome, offset=offset)
             if not ridge:
                 errors = model.std_errors(design, outcome, offset=offset, robust=False, dispersion=1)
                 # glum corrects for the degrees of freedom, which a known dispersion does not call for.
                 errors *= np.sqrt(1 - len(errors) / len(outcome))
-        except (ConvergenceWarning, np.linalg.LinAlgError) as error:
+        except (UserWarning, np.linalg.LinAlgError) as error:
             raise NoFit("the GLM has no single best fit; merge rare categories or drop a factor") from error
     table = pd.concat(terms, ignore_index=True).astype({"category": "str"})
     return Glm(table.assign(coefficient=np.append(model.intercept_, model.coef_), std_error=errors))

@@ -1,7 +1,8 @@
 """A line's record as the models see it: contracts by years, and the claims that fell in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,8 @@ class Experience:
     caps: Floats  # by segment; like the threshold, infinite where there is none
     threshold: float
     reported: dict[str, Floats]  # by layer: the share of each year's ultimate cost that is incurred so far
+    # GLM priors by the years fitted: the back-test and the test of stability ask for the same ones.
+    priors: dict[int, Any] = field(default_factory=dict)
 
     @cached_property
     def is_scored(self) -> NDArray[np.bool_]:

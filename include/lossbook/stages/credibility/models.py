@@ -87,7 +87,9 @@ def candidates(experience: Experience) -> list[Candidate]:
 def fit(experience: Experience, candidate: Candidate, years: int) -> Fit:
     """Fit a candidate on the first `years` years alone. Contracts too young by then get no weight."""
     if candidate == GLM:
-        prior = fit_prior(experience, years)
+        if years not in experience.priors:
+            experience.priors[years] = fit_prior(experience, years)
+        prior = experience.priors[years]
         weights, next_weights, glm = prior.weights, prior.next_weights, prior.glm
     else:
         size = candidate.weight_basis, candidate.weight_power
