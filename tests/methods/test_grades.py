@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lossbook.methods.grades import grades_by_count, grades_by_premium, score, value_class
+from lossbook.methods.grades import grades_by_count, grades_by_premium, score, share_within, value_class
 
 SHARES = (0.05, 0.3, 0.3, 0.3, 0.05)
 
@@ -53,3 +53,15 @@ def test_distributors_are_graded_by_count_around_zero(losses, counts):
         np.bincount(grades_by_count(score(value, value), value, 0.05, 0.025), minlength=6)[1:].tolist()
         == counts
     )
+
+
+def test_the_tied_agents_of_thuillier_2021_keep_their_grades():
+    """Per cent by grade without the line (rows) and with it. Each cell is printed to the nearest point."""
+    shares = np.array(
+        [[10, 0, 0, 1, 0], [0, 1, 0, 1, 0], [0, 1, 0, 1, 0], [0, 0, 0, 66, 4], [0, 0, 0, 1, 14]]
+    )
+    without, with_line = np.indices(shares.shape)
+
+    kept = [100 * share_within(with_line - without, steps, shares) for steps in (0, 1)]
+
+    assert kept == pytest.approx([90, 98], abs=1 + 1e-9)

@@ -53,3 +53,8 @@ def grades_by_count(scores: Floats, value: Floats, extreme_share: float, neutral
         value < 0,
     ]
     return np.select(conditions, [1, 5, 3, 2], 4)
+
+
+def share_within(changes: NDArray, steps: int, weights: NDArray) -> float:
+    """The share of the weights that moved by at most so many grades, up or down."""
+    return float(weights[np.abs(changes) <= steps].sum() / weights.sum())

@@ -33,6 +33,9 @@ class RenewalSettings(Section):
     """Tax on the income of allocated capital, over premium. Placeholder: 0.002."""
     risk_cost_rate: Share | None = None
     """The return above risk-free that allocated capital must earn, over premium. Placeholder: 0.03."""
+    return_on_capital: Share | None = None
+    """The yearly return above risk-free that capital must earn. If set, `risk_cost_rate` defaults to this
+    times the gross capital that premium risk allocates to the line, over the line's premium."""
     floor_tax_at_zero: bool = False
     """Whether a contract's loss saves no tax. By default it is set against the profit of others."""
     discount_rate: Change | None = None

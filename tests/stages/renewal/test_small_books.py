@@ -200,3 +200,23 @@ def test_new_business_in_a_monthly_close_is_scored_as_in_the_annual_one(insurer)
     values = insurer.table("contract_values").set_index("contract_id")["expected_claims"]
     assert values.filter(like="late").tolist() == pytest.approx(values.filter(like="early").tolist())
     assert values.filter(like="late").nunique() == 3
+
+
+def test_a_monthly_close_keeps_each_override_to_its_own_segments_and_warns_of_old_premiums(insurer):
+    trends = ("cost_trend", "price_trend", "frequency_trend")
+    overrides = "".join(override("home", segment, name, 0.08) for segment in "ab" for name in trends)
+    insurer.configure(DEFAULTS + "inflation = 0.01\n" + overrides)
+    fill(insurer, segment=["a", "b", "c", "c"] * 10)
+    insurer.store(
+        "contracts", "contract_id,line,start_date,segment\nforgotten,home,2021-01-01,c", append=True
+    )
+    insurer.store("premiums", "contract_id,period_start,premium\nforgotten,2021-01-01,700", append=True)
+    insurer.close("2023-09-30")
+    insurer.close("2023-10-31", "monthly")
+
+    for table in ("renewal_assumptions", "projection_curves"):
+        annual, monthly = (insurer.table(table, day).iloc[:, 2:] for day in ("2023-09-30", "2023-10-31"))
+        pd.testing.assert_frame_equal(annual, monthly)
+    kept = insurer.table("renewal_assumptions").set_index("segment")["cost_trend"]
+    assert kept.to_dict() == pytest.approx({"a": 0.08, "b": 0.08, "c": 0.01}, abs=1e-4)
+    assert "1 contracts in force earned no premium" in reasons(insurer, "warning", "contract_values")

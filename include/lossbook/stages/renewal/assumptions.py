@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from lossbook.stages.credibility.assembly import of_line
-from lossbook.stages.renewal import trends
+from lossbook.stages.renewal.estimates import CHARGED_APART, Estimates, line_estimates, product_estimates
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
 
@@ -27,11 +27,8 @@ PLACEHOLDERS = {
     "price_trend": 0.02,
 }
 PLACEHOLDER_RETENTION = 0.9
-# A rate for claims that credibility leaves out, and the setting that leaves them out.
-_CHARGED_APART = {"atypical_rate": "atypical_threshold", "climatic_rate": "set_aside_causes"}
+_TREND_GAP = 0.01  # between the yearly trends of price and cost, beyond which an estimate draws a warning
 _OPTIONS = ("floor_tax_at_zero", "first_year_uplift", "trend_fade_years", "horizon", "in_force_rule")
-
-Estimates = dict[str, tuple[float, str]]  # by setting: its automatic value, and the rule that gave it
 
 
 def line_assumptions(
@@ -39,11 +36,11 @@ def line_assumptions(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The line's rows of `renewal_assumptions` and of `projection_curves`."""
     choices = _Choices(context, line)
-    for_line = _line_estimates(context, line, record)
+    for_line = line_estimates(context, line, record)
     rows, curves = [], []
     for label, of_product in contracts.groupby(contracts["product"].fillna("")):
         product = label or None
-        estimates, frequency = _product_estimates(context, line, product, record)
+        estimates, frequency = product_estimates(context, line, product, record)
         retention = _lapse_curve(context, line, product)
         for segment in [name or None for name in sorted(of_product["segment"].fillna("").unique())]:
             rates, placeholders = choices.rates(product, segment, for_line, estimates)
@@ -60,6 +57,7 @@ def line_assumptions(
     labels = dict.fromkeys(["product", "segment"], "str")
     assumptions = pd.DataFrame(rows).astype(labels | {"placeholders": "str"})
     _remark(context, line, assumptions)
+    _warn_of_trend_gap(context, line, assumptions)
     return assumptions, pd.concat(curves, ignore_index=True).astype(labels)
 
 
@@ -100,62 +98,6 @@ class _Choices:
         return rates, placeholders
 
 
-def calibrated(context: Context, table: str, line: str) -> pd.DataFrame:
-    """The line's rows at the last annual close, which a monthly close keeps to. None in an annual close."""
-    rows = context.previous[table]
-    return rows[(rows["line"] == line) & (context.kind == "monthly")]
-
-
-def _line_estimates(context: Context, line: str, record: Record) -> Estimates:
-    settings = context.line(line)
-    estimates = {
-        rate: (0.0, "nil, as these claims are in expected_claims")
-        for rate, setting in _CHARGED_APART.items()
-        if not getattr(settings, setting)
-    }
-    if len(before := calibrated(context, "renewal_assumptions", line)):
-        return estimates | _kept(before, "cost_trend") | _kept(before, "price_trend")
-    if (cost := trends.cost_trend(context, line)) is not None:
-        estimates["cost_trend"] = cost, "the mean yearly growth of the line's cost level"
-    if (price := trends.price_trend(record.years)) is not None:
-        estimates["price_trend"] = price, "the line's like-for-like premium growth over three years"
-    return estimates
-
-
-def _product_estimates(
-    context: Context, line: str, product: str | None, record: Record
-) -> tuple[Estimates, pd.DataFrame]:
-    def of_product(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[rows["product"].fillna("") == (product or "")]
-
-    if len(before := of_product(calibrated(context, "renewal_assumptions", line))):
-        curves = of_product(calibrated(context, "projection_curves", line)).groupby("policy_year")
-        return _kept(before, "price_trend"), curves[["claims", "observed_trend", "frequency_trend"]].first()
-
-    terms = of_product(of_line(context, "contract_terms", line))
-    breaks_back = [
-        context.valuation_date.year - year for year in context.line(line, product).frequency_break_years
-    ]
-    frequency = trends.frequency_trends(record, terms, breaks_back)
-    if (shift := trends.calendar_shift(frequency)) is not None:
-        reason = (
-            f"Claim frequency moves by {shift:+.0%} a year at all ages alike, so no trend is projected. "
-            "Check that the latest claims are complete, or set frequency_break_years."
-        )
-        context.remark("fallback", line, "frequency_trend", reason, product)
-        frequency["frequency_trend"] = 0.0
-    price = trends.price_trend(record.years[record.years["contract_id"].isin(terms["contract_id"])])
-    if price is None:
-        return {}, frequency
-    return {"price_trend": (price, "like-for-like premium growth over three years")}, frequency
-
-
-def _kept(before: pd.DataFrame, setting: str) -> Estimates:
-    """The value that most cells had, unless it was a placeholder."""
-    known = before.loc[~before["placeholders"].fillna("").str.contains(setting), setting]
-    return {setting: (float(known.mode().iloc[0]), "as at the last annual close")} if len(known) else {}
-
-
 def _lapse_curve(context: Context, line: str, product: str | None) -> pd.Series:
     curves = of_line(context, "survival_curves", line)
     own = curves[curves["product"] == product]
@@ -178,9 +120,22 @@ def _remark(context: Context, line: str, assumptions: pd.DataFrame) -> None:
     if names := assumptions["placeholders"].dropna().str.split(", ").explode().unique().tolist():
         reason = f"Ratios, values and grades rest on placeholders for {', '.join(names)}. Set your own."
         context.remark("placeholder", line, "renewal_assumptions", reason)
-    for rate, setting in _CHARGED_APART.items():
+    for rate, setting in CHARGED_APART.items():
         if assumptions[rate].any() and not getattr(context.line(line), setting):
             reason = (
                 f"{rate} charges for claims that are also in expected_claims; set {setting} to take them out."
             )
             context.remark("warning", line, rate, reason)
+
+
+def _warn_of_trend_gap(context: Context, line: str, assumptions: pd.DataFrame) -> None:
+    """Three years of prices are set against all the history of costs, so past inflation opens a gap."""
+    for label, cells in assumptions.groupby(assumptions["product"].fillna("")):
+        product = label or None
+        price, cost = cells[["price_trend", "cost_trend"]].median()
+        if abs(price - cost) > _TREND_GAP and context.line(line, product).price_trend is None:
+            reason = (
+                f"Prices are projected to grow by {price:.1%} a year at first, and costs by {cost:.1%}. "
+                "The margin gained or lost meanwhile lasts for good: set price_trend if you do not expect it."
+            )
+            context.remark("warning", line, "price_trend", reason, product)

@@ -30,6 +30,13 @@ def in_force(context: Context) -> Iterator[tuple[str, pd.DataFrame]]:
             lacking = " or ".join(name.removeprefix("annual_") for name in sizes)
             reason = f"{unsized:,} contracts in force have no {lacking}, and are not valued; load theirs."
             context.remark("warning", line, "contract_values", reason)
+        earning = of_line(context, "contract_years", line).query("years_back == 0")["contract_id"]
+        if stale := int((is_sized & ~contracts["contract_id"].isin(earning)).sum()):
+            reason = (
+                f"{stale:,} contracts in force earned no premium in the last twelve months, and are valued "
+                "on an older one. Load their premiums, or give their end_date."
+            )
+            context.remark("warning", line, "contract_values", reason)
         if is_sized.any():
             yield line, contracts[is_sized].reset_index(drop=True)
 

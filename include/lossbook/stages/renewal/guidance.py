@@ -27,9 +27,6 @@ def renewals(context: Context, book: pd.DataFrame, bases: Bases, sensitivities: 
         parts.append(_of_product(context, line, product or None, rows, bases, max(fitted, default=None)))
     suggested = pd.concat(parts).reindex(book.index)
     for line, rules in suggested.groupby(book["line"]):
-        if (rules["method"] == "grades").any():
-            reason = "Increases follow grades: no effect of an increase on lapses is modelled."
-            context.remark("note", line, "increase_rule", reason)
         if rules["has_placeholder_steps"].any():
             context.remark(
                 "placeholder", line, "grade_steps", "Increases rest on placeholder grade_steps. Set your own."
@@ -83,6 +80,8 @@ def _of_product(
         increase = most_valuable(tried, _values_at(tried, rows, bases, slope), premium, target)
         is_placeholder = False
     else:
+        reason = "Increases follow grades: no effect of an increase on lapses is modelled."
+        context.remark("note", line, "increase_rule", reason, product)
         by_grade = pd.Series(
             context.choose(line, "grade_steps", PLACEHOLDER_STEPS, "a placeholder", product), range(1, 6)
         )
@@ -113,6 +112,7 @@ def _reasons(book: pd.DataFrame, suggested: pd.DataFrame) -> pd.Series:
     increase, by_value = suggested["increase"], suggested["method"] == "value"
     relative = book["expected_attritional"] / book["collective_claims"]
     is_above, is_below = increase > suggested["target"] + 1e-9, increase < suggested["target"] - 1e-9
+    is_held_down = by_value & is_below
     sentences = {
         "It is expected to lose value.": book["value"] < 0,
         "It loses money next year, but pays back later.": (book["value"] >= 0) & (book["ecr"] > 1),
@@ -126,7 +126,8 @@ def _reasons(book: pd.DataFrame, suggested: pd.DataFrame) -> pd.Series:
         "Its distributor has a low grade.": ~by_value & (book["distributor_grade"] <= 2),
         "Its distributor has a high grade.": ~by_value & (book["distributor_grade"] >= 4),
         "An increase above the target is worth more here than elsewhere.": by_value & is_above,
-        "The risk of losing it keeps the increase below the target.": by_value & is_below,
+        "The risk of losing it keeps the increase below the target.": is_held_down & (book["value"] >= 0),
+        "The target is better met on other contracts.": is_held_down & (book["value"] < 0),
         "The increase is at the cap.": increase >= suggested["cap"] - 1e-9,
         "The increase is at the floor.": increase <= suggested["floor"] + 1e-9,
     }

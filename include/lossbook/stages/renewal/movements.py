@@ -50,7 +50,7 @@ def since_last_year(
     moves = moves.join(
         [_bridge(then, now, old_bases, bases), _causes(then, now, records, months_since(context, before))]
     )
-    return {"value_movements": moves, "value_stability": _stability(context, moves)}
+    return {"value_movements": moves, "value_stability": stability(context, moves)}
 
 
 def _bridge(then: pd.DataFrame, now: pd.DataFrame, old_bases: Bases, bases: Bases) -> pd.DataFrame:
@@ -102,7 +102,8 @@ def _causes(then: pd.DataFrame, now: pd.DataFrame, records: dict[str, Record], m
     return pd.concat(parts)
 
 
-def _stability(context: Context, moves: pd.DataFrame) -> pd.DataFrame:
+def stability(context: Context, moves: pd.DataFrame) -> pd.DataFrame:
+    """The table `value_stability`, with a warning where too much has moved."""
     steps, change = moves["class_change"].abs(), moves["unit_value_change"]
     shares = {
         "same_class_share": steps == 0,

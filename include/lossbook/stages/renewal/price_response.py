@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from lossbook.methods.errors import NoFit
 from lossbook.methods.increases import fit_price_sensitivity
-from lossbook.stages.renewal.assumptions import calibrated
+from lossbook.stages.renewal.estimates import calibrated
 from lossbook.stages.stage import Context
 
 _OLDEST_AGE_CLASS = 5
@@ -46,6 +46,8 @@ def _estimates(offers: pd.DataFrame) -> pd.DataFrame:
             "size": np.log(offers["expiring_premium"]),
             "age": offers["completed_years"].clip(upper=_OLDEST_AGE_CLASS).astype("Int64").astype("str"),
             "risk_class": offers["risk_class"].astype("str"),
+            # An increase that the whole market makes, as in a year of inflation, drives nobody away.
+            "year": offers["years_back"].astype("str"),
         }
     )
     increase, lapsed = (offers[name].to_numpy(float) for name in ("increase", "lapsed"))
