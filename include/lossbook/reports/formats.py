@@ -17,6 +17,7 @@ _PROPER_NAMES = {
     "bornhuetter ferguson": "Bornhuetter-Ferguson",
     "buhlmann straub": "Bühlmann-Straub",
     "buhlmann": "Bühlmann",
+    "glm": "GLM",
     "kaplan meier": "Kaplan-Meier",
     "cape cod": "Cape Cod",
     "as if": "as-if",

@@ -38,6 +38,7 @@ class Page:
     attention: Callable[[Results, str | None], Iterable[Attention]] | None = None
     sheets: Callable[[Results], Iterable[Table]] | None = None  # for the workbook
     in_file: bool = True  # False for a page that needs the server
+    in_menu: bool = True  # False for a page that is reached by links alone
 
     def has_results(self, close: Results) -> bool:
         return not self.tables or _has_rows(close, self.tables[0])

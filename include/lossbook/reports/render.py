@@ -46,7 +46,8 @@ def assets() -> dict[str, Path]:
 def menu() -> dict[str, dict[str, Any]]:
     groups: dict[str, dict[str, Any]] = {}
     for name, page in pages().items():
-        groups.setdefault(page.group, {})[name] = page
+        if page.in_menu:
+            groups.setdefault(page.group, {})[name] = page
     return groups
 
 

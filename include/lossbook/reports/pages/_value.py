@@ -30,7 +30,7 @@ BRIDGE = {
     "from_lapses": "Lapses",
     "from_discount_rate": "Discount",
 }
-_EDGES = np.linspace(-4, 4, 41)
+_EDGES = np.linspace(-6, 4, 51)
 _BANDS = {"Bottom 5%": 0.05, "Up to the median": 0.5, "Up to 95%": 0.95, "Top 5%": 1.0}
 
 

@@ -11,4 +11,14 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield from _holder.explain(close, view, "client", _value.chosen(close, view, "client"))
 
 
-PAGE = Page("Client", _value.GROUP, 362, build, "renewal", _value.RESTS_ON, ("client_values",), in_file=False)
+PAGE = Page(
+    "Client",
+    _value.GROUP,
+    362,
+    build,
+    "renewal",
+    _value.RESTS_ON,
+    ("client_values",),
+    in_file=False,
+    in_menu=False,
+)

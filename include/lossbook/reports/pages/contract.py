@@ -74,5 +74,13 @@ def _ecr(row: pd.Series) -> Chart:
 
 
 PAGE = Page(
-    "Contract", _value.GROUP, 363, build, "renewal", _value.RESTS_ON, ("contract_values",), in_file=False
+    "Contract",
+    _value.GROUP,
+    363,
+    build,
+    "renewal",
+    _value.RESTS_ON,
+    ("contract_values",),
+    in_file=False,
+    in_menu=False,
 )

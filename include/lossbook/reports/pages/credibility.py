@@ -63,7 +63,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
         yield Figure("Mean Z", totals["z"] / totals["rows"], "ratio", "the weight of a contract's own record")
         yield Chart(
             "Distribution of Z",
-            "Near 0 a contract is priced as its segment; near 1, on its own record.",
+            "Near 0 a contract is priced as others like it; near 1, on its own record.",
             Axis("Credibility factor Z", limits=(0, 1)),
             CONTRACTS,
             [_histogram(close, "z", Z_EDGES, key)],
@@ -71,7 +71,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
         yield Chart(
             "Distribution of loads",
             "Expect many small discounts and a few large loads. The last bar holds all that are higher.",
-            Axis("Load on the segment's rate", "percent"),
+            Axis("Load on the collective rate", "percent"),
             CONTRACTS,
             [_histogram(close, "load", LOAD_EDGES, key)],
         )
@@ -79,7 +79,12 @@ def build(close: Results, view: View) -> Iterator[Block]:
         yield _deciles(deciles)
     if len(backtests := close.read("credibility_backtests", line=line).dropna(subset="relative_error")):
         yield _backtests(backtests)
-    weight = f"Weighted by {fits['weight_basis'].iloc[0]} to the power {fits['weight_power'].iloc[0]:g}."
+    basis, power = fits[["weight_basis", "weight_power"]].iloc[0]
+    if basis == "prior":
+        yield _prior(close.read("prior_coefficients", ["term", "coefficient"], line=line))
+        weight = "Rates are actual claims over those that the prior expects."
+    else:
+        weight = f"Weighted by {basis} to the power {power:g}."
     yield Table(
         "Parameters", fits, FITS, f"{weight} The row with no segment serves contracts in none listed."
     )
@@ -87,6 +92,18 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield Table("Contracts", loads, LOADS, "Next year's expected claims, largest first.", page_size=15)
     layers = close.rows("layer_loads", ["-layer", "segment", "product"], line=line)
     yield Table("Loads for larger claims", layers, LAYERS, "Cost above the cap is shared out.", page_size=15)
+
+
+def _prior(terms: pd.DataFrame) -> Table:
+    terms = terms[terms["term"] != "(intercept)"]
+    is_quantity = terms["category"].isna()
+    effects = terms.assign(
+        relativity=np.exp(terms["coefficient"]).where(~is_quantity),
+        elasticity=terms["coefficient"].where(is_quantity),
+    )
+    columns: Columns = ["term", "category", ratio("relativity"), ratio("elasticity")]
+    note = "Expected claims are multiplied by each relativity, and by each quantity to its elasticity."
+    return Table("The GLM prior", effects, columns, note, page_size=15)
 
 
 def _histogram(close: Results, column: str, edges: np.ndarray, key: dict[str, Any]) -> Bars:
@@ -168,6 +185,7 @@ PAGE = Page(
         "credibility_backtests",
         "credibility_deciles",
         "layer_loads",
+        "prior_coefficients",
     ),
     headlines=headlines,
     sheets=sheets,

@@ -33,4 +33,5 @@ PAGE = Page(
     _value.RESTS_ON,
     ("distributor_values", "distributor_lines"),
     in_file=False,
+    in_menu=False,
 )

@@ -78,6 +78,8 @@ def _scatter(rows: pd.DataFrame, holder: str, column: str, axis: Axis, title: st
 
 
 def _distributors(close: Results) -> Iterator[Block]:
+    from lossbook.methods.grades import share_within  # brings SciPy, which a list of pages must not
+
     for by, title, look_for in (
         ("channel", "Grades by channel", "Each channel is graded apart."),
         ("tier", "Grades by production tier", "Tier 1 with grade 1 calls for a review."),
@@ -88,8 +90,8 @@ def _distributors(close: Results) -> Iterator[Block]:
             yield Chart(title, look_for, GRADE, Axis(by.capitalize(), "text"), [HeatMap(cells, "count")])
     moves = close.totals("distributor_lines", ["line", "grade_without_line", "grade"]).dropna()
     for line, rows in moves.groupby("line"):
-        steps = (rows["grade"] - rows["grade_without_line"]).abs()
-        same, near = (rows.loc[steps <= most, "rows"].sum() / rows["rows"].sum() for most in (0, 1))
+        changes = rows["grade"] - rows["grade_without_line"]
+        same, near = (share_within(changes, steps, rows["rows"]) for steps in (0, 1))
         cells = rows.astype({"grade_without_line": int}).pivot_table(
             "rows", "grade_without_line", "grade", "sum", fill_value=0
         )

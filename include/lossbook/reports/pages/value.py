@@ -59,8 +59,10 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield _value.distribution(close, "contract_values", "Distribution of value", **where)
     yield _value.flows(close.read("segment_cashflows", **where))
     yield from _sensitivities(close.read("value_sensitivities", **where))
-    yield _frequency(close.read("projection_curves", ["policy_year"], **where))
-    yield Table("Segments", segments, SEGMENTS, "An empty segment or channel stands for all.")
+    curves = close.read("projection_curves", ["policy_year"], **where)
+    if curves["frequency_trend"].any():
+        yield _frequency(curves)
+    yield Table("Segments", segments.fillna({"segment": "All", "channel": "All"}), SEGMENTS)
     yield Table("Assumptions", close.rows("renewal_assumptions", **where), ASSUMPTIONS)
 
 
