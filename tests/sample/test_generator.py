@@ -1,5 +1,7 @@
 """The synthetic insurer's records follow the parameters that it declares."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -96,6 +98,41 @@ def test_claim_counts_are_proportional_to_risk_levels(sample):
     ratios = counted.groupby(quartile).sum() / expected.groupby(quartile).sum()
 
     assert ratios.to_numpy() == pytest.approx(1, abs=0.04)
+
+
+def test_the_building_ledger_has_the_declared_tail_once_inflation_is_taken_out(sample):
+    """Hill's estimate above the highest start of a tail, against the mean of a capped Pareto's logarithm."""
+    truth, start = sample.truth["building"], 17_000
+    claims = sample.inputs["claims"].merge(sample.inputs["contracts"][["contract_id", "segment"]])
+    ledger = sample.inputs["claim_movements"].merge(claims.dropna(subset="closed_on"), on="claim_id")
+    level = truth.prices.level(ledger["booked_on"].to_numpy("datetime64[D]"))
+    costs = (
+        ((ledger["paid"] - ledger["recovered"]) / level)
+        .groupby([ledger["segment"], ledger["claim_id"]])
+        .sum()
+    )
+    tail = np.log(costs[costs > start] / start)
+    shape = (
+        tail.index.get_level_values("segment").map(lambda segment: SEVERITIES[segment].gpd_shape).to_numpy()
+    )
+
+    expected = shape * (1 - (start / SEVERITIES["FLI"].limit) ** (1 / shape))
+
+    assert tail.mean() == pytest.approx(expected.mean(), abs=2.5 * tail.sem())
+
+
+def test_the_building_books_settings_charge_the_true_cost_of_what_they_set_aside(sample):
+    settings = tomllib.loads(sample.settings)["lines"]["building"]
+    risks = sample.truth["building"].contracts
+    whole, capped = (
+        risks["segment"].map({name: each.mean(cap) for name, each in SEVERITIES.items()})
+        for cap in (np.inf, settings["atypical_threshold"])
+    )
+    costs = [(risks["frequency"] * (whole - capped)).sum(), (risks["climatic_frequency"] * whole).sum()]
+
+    rates = np.array(costs) / risks["tariff_premium"].sum()
+
+    assert rates == pytest.approx([settings["atypical_rate"], settings["climatic_rate"]], abs=0.01)
 
 
 def test_risk_levels_have_their_segments_variance_and_a_client_shares_some(sample):

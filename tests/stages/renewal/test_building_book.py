@@ -12,6 +12,14 @@ SETTINGS = """
 index = "construction"
 set_aside_causes = ["climatic"]
 atypical_threshold = 1_200_000
+return_on_capital = 0.06
+bootstrap_draws = 0
+capital_split = false
+capital_attritional_law = "lognormal"
+
+[premium_risk]
+simulations = 2000
+resamples = 39
 """
 
 
@@ -61,6 +69,7 @@ def test_trends_are_those_of_the_true_prices(closed, book):
     )
     assert (level[-1] / level[-2] - 1) < assumptions["cost_trend"].iloc[0] < 0.04
     assert closed.table("projection_curves", YEAR_END)["frequency_trend"].abs().max() < 0.05
+    assert "price_trend" in set(closed.table("decisions", YEAR_END).query("kind == 'warning'")["subject"])
 
 
 def test_last_years_grades_rank_this_years_loss_ratios(closed):
@@ -102,9 +111,36 @@ def test_a_monthly_close_drops_ended_contracts_and_scores_new_ones_on_the_calibr
     assert monthly.loc[new, "loss_ratio"].median() == pytest.approx(young["loss_ratio"].median(), rel=0.15)
 
 
+def test_the_risk_of_losing_a_contract_is_a_reason_only_where_it_has_value(closed):
+    held_down = closed.table("renewals", YEAR_END).query("suggested_increase == 0")
+
+    assert 0 < (held_down["value"] < 0).mean() < 1
+    assert held_down["reason"].str.contains("risk of losing").equals(held_down["value"] >= 0)
+
+
 def test_every_contract_renews_on_its_anniversary_within_a_year(closed, book):
     renewals = closed.table("renewals", MONTH_END).merge(book.inputs["contracts"], on="contract_id")
 
     dates = pd.to_datetime(renewals["renewal_date"])
     assert dates.between("2026-04-01", "2027-03-31").all()
     assert (dates.dt.month == renewals["start_date"].dt.month).all()
+
+
+@pytest.mark.parametrize("day", [YEAR_END, MONTH_END])
+def test_contracts_bear_the_return_on_their_lines_allocated_capital(closed, day):
+    (capital,) = closed.table("line_capital", YEAR_END).query("basis == 'gross'").itertuples()
+    sums = closed.table("contract_values", day)[["risk_cost", "premium"]].sum()
+
+    assert capital.allocated_capital > 0
+    assert sums["risk_cost"] / sums["premium"] == pytest.approx(
+        0.06 * capital.allocated_capital / capital.premium
+    )
+
+
+def test_the_prior_finds_the_factor_that_matters_and_the_offers_the_true_sensitivity(closed):
+    terms = closed.table("prior_coefficients", YEAR_END).set_index("category")["coefficient"]
+    (fit,) = closed.table("price_sensitivities", YEAR_END).query("is_selected").itertuples()
+
+    assert terms["good"] + 0.2 < terms["fair"] < terms["poor"] - 0.2
+    assert np.ptp(terms[["flats", "offices", "shops"]]) < 0.2
+    assert fit.lower < building.parameters.PRICE_SENSITIVITY < fit.upper

@@ -9,6 +9,7 @@ from lossbook.methods.streams import random_stream
 from lossbook.sample.book import Book, Truth
 from lossbook.sample.building import parameters as true
 from lossbook.sample.building.contracts import draw_contracts, draw_premiums
+from lossbook.sample.building.underwriting import draw_rating_factors, draw_renewal_offers
 from lossbook.sample.dates import DAY, FIRST_DAY, LAST_DAY, NEVER, days_within, if_known, years_between
 from lossbook.sample.ledger import all_payments, claim_records
 
@@ -25,13 +26,16 @@ def generate(scale: float, seed: int) -> Iterator[Book]:
     occurred_on = claims["occurred_on"].to_numpy("datetime64[D]")
     cost = claims.pop("cost").to_numpy()
     bookings = true.SETTLEMENT.settle(stream("settlement"), occurred_on, cost, true.PRICES)
+    premiums = draw_premiums(stream("premiums"), contracts)
     inputs = {
         "contracts": contracts[LISTED].assign(
             line=true.LINE,
             end_date=if_known(contracts["end_date"].to_numpy("datetime64[D]")),
             observed_from=np.where(contracts["start_date"] < FIRST_DAY, FIRST_DAY, NEVER),
         ),
-        "premiums": draw_premiums(stream("premiums"), contracts),
+        "premiums": premiums,
+        "rating_factors": draw_rating_factors(stream("factors"), contracts),
+        "renewal_offers": draw_renewal_offers(stream("offers"), contracts, premiums),
         "indices": true.PRICES.index("construction"),
         **claim_records(true.LINE, "BLC", claims, bookings),
     }

@@ -27,7 +27,10 @@ CLIENT_VARIANCE = 0.06
 DISTRIBUTOR_VARIANCE = 0.02
 
 CLIMATIC_FREQUENCY = 0.1  # over that of other claims at risk level 1
-RENEWAL_NOISE = 0.015  # the log standard deviation of an increase around the index
+RENEWAL_NOISE = 0.03  # the log standard deviation of an increase around the index
+PRICE_SENSITIVITY = 8.0  # the rise, in per cent, of the odds of refusing an offer for 1% more premium
+SURVEY_NOISE = 0.5  # the log standard deviation of a surveyor's view of the risk level
+UPKEEP_EDGES = (0.7, 1.4)  # the views at which upkeep turns from good to fair, and from fair to poor
 
 PRICES = Prices(0.02, {2021: 0.06, 2022: 0.07, 2023: 0.035})
 SETTLEMENT = Settlement(
