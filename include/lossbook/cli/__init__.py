@@ -1,6 +1,5 @@
 """The command line. A command imports what it needs when it runs, so that `--help` stays quick."""
 
-import importlib.util
 import signal
 import sys
 from pathlib import Path
@@ -9,27 +8,29 @@ from typing import Annotated
 import typer
 
 from lossbook import __version__
+from lossbook.cli import bi, close, compare, demo, init, load, reports, show, sign_off, up
 from lossbook.errors import LossbookError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-COMMANDS = {
-    "init": ("init",),
-    "demo": ("demo",),
-    "load": ("load",),
-    "close": ("check", "run"),
-    "show": ("show",),
-    "reports": ("export", "serve"),
-    "compare": ("compare",),
-    "sign_off": ("lock", "unlock", "prune"),
-    "up": ("up",),
-    "bi": ("bi",),
-}
-for _module, _commands in COMMANDS.items():
-    if importlib.util.find_spec(f"lossbook.cli.{_module}"):
-        for _command in _commands:
-            app.command()(getattr(importlib.import_module(f"lossbook.cli.{_module}"), _command))
+for _command in (
+    init.init,
+    demo.demo,
+    load.load,
+    close.check,
+    close.run,
+    show.show,
+    reports.export,
+    reports.serve,
+    compare.compare,
+    sign_off.lock,
+    sign_off.unlock,
+    sign_off.prune,
+    up.up,
+    bi.bi,
+):
+    app.command()(_command)
 
 
 def _print_version(wanted: bool) -> None:

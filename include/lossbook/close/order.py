@@ -3,14 +3,14 @@
 DAG files import this module whenever they are parsed, so it loads a stage only when asked.
 """
 
-import importlib.util
+import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lossbook.stages.stage import Stage
 
 # Each is a module of `lossbook.stages` that exports STAGE.
-_PLANNED = (
+STAGE_NAMES = (
     "triangles",
     "reserves",
     "thresholds",
@@ -23,7 +23,6 @@ _PLANNED = (
     "cargo",
     "solvency",
 )
-STAGE_NAMES = tuple(name for name in _PLANNED if importlib.util.find_spec(f"lossbook.stages.{name}"))
 
 
 def stage_named(name: str) -> "Stage":

@@ -1,6 +1,5 @@
 """The synthetic insurer: seeded, scalable, and with its true parameters at hand."""
 
-import importlib.util
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,22 +8,21 @@ from pathlib import Path
 import pandas as pd
 
 from lossbook.errors import UsageError
+from lossbook.sample import (
+    building,
+    cargo,
+    dependent_lines,
+    faults,
+    homes,
+    liability,
+    malpractice,
+    motor,
+    solvency,
+)
 from lossbook.sample.book import Book, Truth
 
 # Each module's `generate(scale, seed)` yields a book at a time, so that a large insurer is never held whole.
-_PLANNED = (
-    "building",
-    "motor",
-    "liability",
-    "dependent_lines",
-    "malpractice",
-    "homes",
-    "cargo",
-    "solvency",
-    "faults",
-)
-_NAMES = [name for name in _PLANNED if importlib.util.find_spec(f"lossbook.sample.{name}")]
-BOOKS = tuple(importlib.import_module(f"lossbook.sample.{name}") for name in _NAMES)
+BOOKS = (building, motor, liability, dependent_lines, malpractice, homes, cargo, solvency, faults)
 
 # Below this, the few faulty rows would be over the share that the quality gate lets through.
 SMALLEST_SCALE = 0.01
@@ -39,7 +37,8 @@ class SyntheticInsurer:
 
 def settings_text() -> str:
     """The common settings, then those of each book that has its own."""
-    paths = [Path(__file__).with_name(f"{name}.toml") for name in ("lossbook", *_NAMES)]
+    names = ["lossbook", *(book.__name__.rpartition(".")[2] for book in BOOKS)]
+    paths = [Path(__file__).with_name(f"{name}.toml") for name in names]
     return "\n".join(path.read_text(encoding="utf-8") for path in paths if path.exists())
 
 
