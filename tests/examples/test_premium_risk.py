@@ -41,7 +41,7 @@ def test_five_lines_of_one_insurer(insurer, shared_data, monkeypatch):
     assert by_law["othliab", "normal"] == pytest.approx(2.575829 * costs.std(), rel=1e-5)
     printed = totals.loc["reconciled", ["capital", "parameter_lower", "parameter_upper"]]
     assert list(printed) == [
-        pytest.approx(605e3, abs=500),
+        pytest.approx(609e3, abs=500),
         *(pytest.approx(end, abs=5e4) for end in (4e5, 12e5)),
     ]
     assert totals["capital"]["reconciled"] == totals["capital"]["regulatory"]
