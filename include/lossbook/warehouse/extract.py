@@ -16,6 +16,8 @@ _TUNING = """
     SET LOCAL jit = off;
     -- By default a row from a worker is priced so high that a join of the whole ledger is left to one core.
     SET LOCAL parallel_tuple_cost = 0.005;
+    -- A join on line and origin is priced by one of the two, and would sort every claim rather than hash.
+    SET LOCAL enable_mergejoin = off;
     -- A sample of 9,000 rows plans as well as one of 30,000.
     SET LOCAL default_statistics_target = 30;
 """

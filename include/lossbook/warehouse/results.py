@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -12,12 +13,13 @@ from lossbook.warehouse.bulk import copy_in, read_table, schema_of
 from lossbook.warehouse.runs import Run
 from lossbook.warehouse.sql import SQL, bind, quote, results_read_by
 
+_FRAMES = SQL / "extract" / "frames"
 # A frame may read another as a table, `frames.NAME`.
 _NESTED_FRAME = re.compile(r"(?<=FROM |JOIN )frames\.(\w+)")
 
 
 def _frame_file(name: str) -> Path:
-    return SQL / "extract" / "frames" / f"{name}.sql"
+    return _FRAMES / f"{name}.sql"
 
 
 def _frame_text(name: str) -> str:
@@ -28,6 +30,11 @@ def _frame_text(name: str) -> str:
 def tables_behind(frame: str) -> set[str]:
     """The result tables that a frame is made from."""
     return results_read_by(_frame_text(frame)) if _frame_file(frame).exists() else {frame}
+
+
+@cache
+def _joined_by_frames() -> set[str]:
+    return {table for path in _FRAMES.glob("*.sql") for table in tables_behind(path.stem)}
 
 
 def read_frame(
@@ -77,8 +84,8 @@ def write(connection: Connection, run: Run, table: str, rows: pd.DataFrame) -> N
     rows = rows.assign(run_id=run.run_id)
     columns = {name: pa.array(rows[name], from_pandas=True).cast(schema.field(name).type) for name in rows}
     copy_in(connection, target, pa.table(columns))
-    if len(rows) > 5_000:
-        # Later frames join these rows, and the planner would take a new run's id for a rare one.
+    if len(rows) > 5_000 or table in _joined_by_frames():
+        # The planner takes a table that it has not sampled for one row, and loops over it for each claim.
         connection.execute(text(f"ANALYZE (SKIP_LOCKED) {target}"))
 
 
