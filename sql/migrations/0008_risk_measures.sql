@@ -1,5 +1,4 @@
 -- Several stages write each of these tables. `stage`, or `model` in risk_measures, tells whose a row is.
--- A monthly close reuses a table whole, so a stage that it does not reuse may write here at annual closes only.
 CREATE TABLE results.risk_measures (
     run_id bigint NOT NULL,
     model text NOT NULL,

@@ -114,11 +114,12 @@ def test_a_monthly_close_keeps_the_calibration_at_the_new_years_prices(closed):
     assert len(ceded) == len(MONTHLY) * 13
 
 
-def test_a_monthly_close_hides_none_of_the_fits_that_it_reuses(closed):
+def test_a_monthly_close_shows_the_fits_that_it_reuses(closed):
     annual, monthly = (table(closed, "law_fits", day) for day in ("2025-12-31", "2026-01-31"))
+    in_use = annual.query("stage != 'net_reserves' or scope in @MONTHLY")
 
-    assert {"net_reserves", "premium_risk"} <= set(annual["stage"])
-    assert monthly["parameters"].tolist() == annual["parameters"].tolist()
+    assert set(in_use["stage"]) == {"net_reserves", "premium_risk"}
+    assert monthly["parameters"].tolist() == in_use["parameters"].tolist()
 
 
 @pytest.mark.parametrize("months", [6, 3, 1])

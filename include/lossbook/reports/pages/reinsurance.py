@@ -51,7 +51,9 @@ def _gross_to_net(years: pd.DataFrame, totals: pd.DataFrame) -> Iterator[Block]:
     bounds = {"lower": years["lower"], "upper": years["upper"]} if years["lower"].notna().any() else {}
     yield Chart(
         "Ceded, so far and at ultimate",
-        "Whiskers hold the final outcome with a probability of 95%, parameter error included.",
+        "Whiskers hold the final outcome with a probability of 95%, parameter error included."
+        if bounds
+        else "Only a selected simulation has an interval around its ultimate.",
         YEAR,
         Axis("Ceded", "money"),
         [
@@ -77,17 +79,18 @@ def _gross_to_net(years: pd.DataFrame, totals: pd.DataFrame) -> Iterator[Block]:
         *intervals,
         "caveat",
     ]
-    yield Table("By treaty year", years, [each for each in columns if _has_values(years, each)])
+    yield Table("By treaty year", years, _filled(years, columns))
     yield Table(
         "Methods compared",
         totals,
-        [code("method"), Column("is_selected", "Selected"), *amounts, *intervals],
+        _filled(totals, [code("method"), Column("is_selected", "Selected"), *amounts, *intervals]),
         note="The interval of the mean comes from redrawing the model's parameters.",
     )
 
 
-def _has_values(rows: pd.DataFrame, column: Column | str) -> bool:
-    return bool(rows[column if isinstance(column, str) else column.name].notna().any())
+def _filled(rows: pd.DataFrame, columns: Columns) -> Columns:
+    """The columns that are not empty for this line's methods."""
+    return [each for each in columns if rows[each if isinstance(each, str) else each.name].notna().any()]
 
 
 def _layers(close: Results, line: str) -> Iterator[Block]:
@@ -97,18 +100,24 @@ def _layers(close: Results, line: str) -> Iterator[Block]:
     yield Heading("Layers")
     terms: Columns = ["cover", money("cover_limit", "Limit"), money("attachment", "Retention")]
     past = layers[layers["is_selected"] & ~layers["is_projected"]]
+    clauses = [
+        money("deductible_effect", "Annual deductible"),
+        money("limit_effect", "Annual limit"),
+        money("index_effect", "Index clause"),
+    ]
     columns: Columns = [
         "year",
         *terms,
         money("ceded", "Ceded ultimate"),
         money("premium"),
-        money("deductible_effect", "Annual deductible"),
-        money("limit_effect", "Annual limit"),
-        money("index_effect", "Index clause"),
+        *(clause for clause in clauses if past[clause.name].any()),
         percent("attachment_probability", "Pays"),
         percent("exhaustion_probability", "Exhausted"),
     ]
-    note = "A clause shows what it adds to the ceded ultimate, so a negative figure is a cost to the insurer."
+    note = (
+        f"Method: {', '.join(map(in_words, past['method'].unique()))}. A clause shows what it adds to the "
+        "ceded ultimate, so a negative figure is a cost to the insurer."
+    )
     yield Table("What each layer and clause is worth", past, columns, note=note)
     if len(priced := layers[layers["is_projected"]]):
         columns = [
@@ -124,7 +133,7 @@ def _layers(close: Results, line: str) -> Iterator[Block]:
         note = (
             "The pure premium is net of reinstatement premiums. The burning cost takes claims as they stand."
         )
-        yield Table("The price of next year's programme", priced, columns, note=note)
+        yield Table("The price of next year's programme", priced, _filled(priced, columns), note=note)
 
 
 def _collection(close: Results, line: str) -> Iterator[Block]:

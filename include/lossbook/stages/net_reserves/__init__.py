@@ -105,5 +105,5 @@ STAGE = Stage(
         "donor_pools",
         "law_fits",
     ),
-    previous=("large_claim_models",),
+    previous=("large_claim_models", "law_fits"),
 )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.errors import NoFit
+from lossbook.methods.extremes.selector import round_to_digits
 from lossbook.methods.large_claims import resampling
 from lossbook.methods.large_claims.counts import CountProjection, project_counts
 from lossbook.methods.laws.continuous import Law
@@ -93,8 +94,9 @@ def _threshold(context: Context, book: Book, years: list[Year], kept: pd.Series 
     chosen = rows_of(context, "thresholds", book.line).query("purpose == 'large_loss'")["threshold"]
     threshold = kept["threshold"] if kept is not None else chosen.iloc[0] if len(chosen) else np.inf
     if threshold >= lowest and lowest < np.inf:
+        shown = round_to_digits(lowest, 6)
         reason = (
-            f"The line has no large-loss threshold below its lowest as-if retention, {lowest:,.10g}, so "
+            f"The line has no large-loss threshold below its lowest as-if retention, {shown:,.10g}, so "
             "claims are modelled one by one from half of that."
         )
         context.remark("warning", book.line, "threshold", reason)
@@ -166,6 +168,8 @@ def _add_collective(context: Context, book: Book, calibration: Calibration) -> N
         named = json.loads(kept["parameters"])
         shape, scale = (named[name] for name in FAMILIES[kept["family"]].parameter_names)
         law = Candidate(kept["family"], threshold=threshold).law((shape, scale * kept["growth"]))
+        fits = context.previous["law_fits"].drop(columns="valuation_date")
+        fits = fits[(fits["stage"] == context.stage) & (fits["scope"] == book.line)]
     else:
         rule = "the resampled ultimates if 100 large claims have a history, else the developed claims"
         automatic = "simulated" if calibration.trusts_resampling else "developed"
@@ -173,9 +177,7 @@ def _add_collective(context: Context, book: Book, calibration: Calibration) -> N
         law, fits = fit_severity(
             context, book, threshold, calibration.sample, calibration.models.get("resampling")
         )
-        # A monthly close may already show the annual one's rows, through a stage that it reuses.
-        if context.kind == "annual":
-            calibration.tables["law_fits"] = fits
+    calibration.tables["law_fits"] = fits
     law = law.capped(calibration.cap)
     calibration.models |= collective_models(context, book, threshold, law)
 

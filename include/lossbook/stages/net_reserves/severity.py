@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.stats import chi2
 
 from lossbook.methods.errors import NoFit
+from lossbook.methods.extremes.selector import round_to_digits
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.fitting import Candidate
 from lossbook.methods.laws.selection import compare_laws
@@ -23,8 +24,8 @@ _RESAMPLES = 999
 def require_enough(claims: int, threshold: float) -> None:
     if claims < CLAIMS_FOR_A_MODEL:
         raise NoFit(
-            f"it needs {CLAIMS_FOR_A_MODEL} claims above {threshold:,.10g} and has {claims}; "
-            "lower `threshold`"
+            f"it needs {CLAIMS_FOR_A_MODEL} claims above {round_to_digits(threshold, 6):,.10g} and has "
+            f"{claims}; lower `threshold`"
         )
 
 

@@ -16,6 +16,7 @@ from lossbook.stages.stage import Tables
 
 _RATIO_METHODS = ("case_reserve_proxy", "paid_proxy", "net_triangle", "ceded_triangle")
 _NOTABLE_GAP = 0.25
+_NOTABLE_MOVE = 1e-5  # of the gross ultimate
 
 
 @dataclass(frozen=True)
@@ -86,10 +87,10 @@ def _within_gross(
     book = simulator.book
     bounded = ceded if bounds is None else np.clip(ceded, *bounds)
     bounded = np.clip(bounded, np.minimum(book.ultimate, 0), np.maximum(book.ultimate, 0))
-    is_moved = np.abs(bounded - ceded) > np.maximum(CENT, 1e-9 * np.abs(ceded))
+    is_moved = np.abs(bounded - ceded) > np.maximum(CENT, _NOTABLE_MOVE * np.abs(book.ultimate))
     for year in np.flatnonzero(is_moved):
         caveats[year] = (
-            f"The method gives {ceded[year]:,.0f}, which is held between nil and the gross amount."
+            f"The method gives {ceded[year]:z,.0f}, which is held between nil and the gross amount."
         )
     if bounds is not None and is_moved.any():
         origins = ", ".join(map(str, book.origins[:-1][is_moved]))
