@@ -35,6 +35,10 @@ restated AS MATERIALIZED (
 )
 SELECT
     line, cause, layer, years_back, booked_years_back,
+    -- Large claims stay apart, for the stage to take out what lies above its atypical threshold.
+    CASE WHEN layer = 'large' THEN opening::float8 END AS large_opening,
+    CASE WHEN layer = 'large' THEN closing::float8 END AS large_closing,
+    count(*) AS movements,
     sum(greatest(least(closing, layer_to), layer_from) - greatest(least(opening, layer_to), layer_from))::float8 AS amount,
     sum((closing > layer_from)::int - (opening > layer_from)::int) AS claims
 FROM restated
@@ -42,5 +46,5 @@ CROSS JOIN LATERAL (
     VALUES ('attritional', 0, cap), ('mid', cap, threshold), ('large', threshold, NULL)
 ) AS layers (layer, layer_from, layer_to)
 WHERE greatest(opening, closing) > layer_from
-GROUP BY line, cause, layer, years_back, booked_years_back
-ORDER BY line, cause, layer, years_back, booked_years_back
+GROUP BY line, cause, layer, years_back, booked_years_back, large_opening, large_closing
+ORDER BY line, cause, layer, years_back, booked_years_back, large_opening, large_closing

@@ -74,3 +74,34 @@ def test_each_layer_is_developed_by_its_own_triangle(closed):
     # The mid layer of claim a went from 200 to 600, so that of claim c is taken to treble.
     attritional, mid = 400 + 300 + 400 * 7 / 6, 600 + 600 * 3
     assert layers.loc["mid", ["reported_share", "load"]].tolist() == pytest.approx([1 / 3, mid / attritional])
+
+
+def test_growth_above_the_atypical_threshold_develops_no_other_claim(insurer):
+    insurer.configure("[defaults]\nthreshold = 1000\ncredibility_cap = 400\ncredibility_min_claims = 1\n"
+                      "atypical_threshold = 5000\nbootstrap_draws = 0")  # fmt: skip
+    years = [f"{contract},home,{year}-01-01,1000" for contract in "xy" for year in (2021, 2022, 2023)]
+    insurer.store("premiums", "\n".join(["contract_id,line,period_start,premium", *years]))
+    insurer.store(
+        "claims",
+        """claim_id,contract_id,occurred_on
+        fire,x,2021-05-01
+        twin,y,2021-05-01
+        fell,x,2022-05-01
+        new,y,2023-05-01""",
+    )
+    insurer.store(
+        "claim_movements",
+        """claim_id,booked_on,reserve_change
+        fire,2021-06-01,2000
+        fire,2022-06-01,900000
+        twin,2021-06-01,2000
+        twin,2022-06-01,900000
+        fell,2022-06-01,70000
+        fell,2023-06-01,-67000
+        new,2023-06-01,2000""",
+    )
+    insurer.close("2023-12-31", "annual", "--only", "credibility")
+
+    large = insurer.table("layer_loads", run=1).query("layer == 'large'")
+    # Between 1,000 and 5,000, two claims went from 1,000 to 4,000, and one from 4,000 to 2,000.
+    assert large["reported_share"].item() == pytest.approx(6000 / 10_000)

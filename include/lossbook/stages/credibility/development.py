@@ -23,6 +23,8 @@ def reported_shares(
     movements = movements[~movements["cause"].isin(settings.set_aside_causes)]
     if not settings.develop_experience or movements.empty:
         return shares
+    if settings.atypical_threshold:
+        movements = _without_atypical(movements, settings.atypical_threshold)
 
     years = max(movements["years_back"].max(), years_back.max()) + 1
     # Opening balances are not development: nothing is known from before the history starts.
@@ -46,6 +48,13 @@ def reported_shares(
             context.remark("fallback", line, "develop_experience", reason)
         shares[layer] = below
     return shares
+
+
+def _without_atypical(movements: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    """The large layer ends at the atypical threshold, so growth above it must not develop other claims."""
+    opening, closing = (movements[f"large_{each}"].astype(float).fillna(0) for each in ("opening", "closing"))
+    growth_above = closing.clip(lower=threshold) - opening.clip(lower=threshold)
+    return movements.assign(amount=movements["amount"] - movements["movements"] * growth_above)
 
 
 def _triangle(movements: pd.DataFrame, years: int, known_years_back: int) -> Floats:
