@@ -47,6 +47,9 @@ FROM (
 -- Outside the union, which PostgreSQL can then merge into the query that reads it.
 WHERE fault IS NULL;
 
+-- Cells are few, but the planner counts days and not months, and would sort the whole ledger to make them.
+SET LOCAL enable_sort = off;
+
 -- The ledger by month of occurrence and month of booking.
 CREATE UNLOGGED TABLE ledger_cells AS
 SELECT
@@ -75,6 +78,8 @@ SELECT
 FROM claims
 GROUP BY 1, 2, 3;
 ANALYZE count_cells;
+
+SET LOCAL enable_sort = on;
 
 -- The first day of the origin period in which a day falls.
 CREATE FUNCTION origin_of(day date) RETURNS date

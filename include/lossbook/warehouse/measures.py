@@ -86,11 +86,18 @@ def measure(
 
 def _repeated_keys(connection: Connection, input: Input, rows: int) -> Measure:
     key = ", ".join(input.key)
+    keyed = f"""
+        checked_{input.name}
+        WHERE num_nonnulls({key}) > 0 AND (fault IS NULL OR fault NOT LIKE 'required_values%')
+    """
+    # Keys whose hashes all differ cannot repeat, and integers sort far quicker than millions of keys group.
+    screen = f"SELECT count(*) = count(DISTINCT hash_record_extended(ROW({key}), 0)) FROM {keyed}"
+    if connection.scalar(text(screen)):
+        return Measure(input.name, "unique_key", 0, "", rows)
     found = connection.execute(
         text(f"""
             SELECT concat_ws(', ', {key}) AS example, sum(count(*)) OVER ()::bigint AS rows
-            FROM checked_{input.name}
-            WHERE num_nonnulls({key}) > 0 AND (fault IS NULL OR fault NOT LIKE 'required_values%')
+            FROM {keyed}
             GROUP BY {key} HAVING count(*) > 1
             ORDER BY {key} LIMIT 1
         """)
