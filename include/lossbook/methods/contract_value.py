@@ -60,8 +60,8 @@ class Basis:
     def of(cls, assumptions: Mapping[str, Any], curves: Mapping[str, Any]) -> "Basis":
         """From a row of assumptions and a table of curves, both of which may hold other columns."""
         retention, trend, *scalars = (each.name for each in fields(cls))
-        arrays = (np.asarray(curves[name], float) for name in (retention, trend))
-        return cls(*arrays, **{name: assumptions[name] for name in scalars})
+        values = {name: assumptions[name] for name in scalars}
+        return cls(np.asarray(curves[retention], float), np.asarray(curves[trend], float), **values)
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def project(contracts: Contracts, basis: Basis) -> Projection:
         np.clip(1 - ahead / basis.trend_fade_years, 0, 1) if basis.trend_fade_years else np.ones(len(ahead))
     )
     price_level = _before(1 + basis.cost_trend + (basis.price_trend - basis.cost_trend) * gap_left)
-    cost_level = (1 + basis.cost_trend) ** ahead
+    cost_level = np.power(1 + basis.cost_trend, ahead, dtype=np.float64)
     seniority = _before(1 + contracts.z[:, None] * basis.frequency_trend.take(years, mode="clip"))
 
     premium = contracts.premium[:, None] * (1 + basis.first_year_uplift) * price_level

@@ -53,7 +53,7 @@ def all_payments(claims: pd.DataFrame, bookings: Bookings) -> pd.DataFrame:
 
 
 def _control_totals(line: str, bookings: Bookings) -> pd.DataFrame:
-    months = np.arange(month_of(FIRST_DAY), month_of(LAST_DAY) + 1)
+    months = np.arange(int(month_of(FIRST_DAY)), int(month_of(LAST_DAY)) + 1)
     position = (month_of(bookings.booked_on) - months[0]).ravel()
     changes = {"paid": bookings.paid - bookings.recovered, "case_reserve": bookings.reserve_change}
     totals = pd.DataFrame({"valued_on": last_day(months), "line": line})

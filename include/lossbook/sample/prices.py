@@ -27,6 +27,6 @@ class Prices:
 
     def index(self, name: str) -> pd.DataFrame:
         """Rows of the input `indices`: quarter ends, from 100 on the eve of the records."""
-        days = last_day(np.arange(month_of(FIRST_DAY) - 1, month_of(LAST_DAY) + 1, 3))
+        days = last_day(np.arange(int(month_of(FIRST_DAY)) - 1, int(month_of(LAST_DAY)) + 1, 3))
         levels = self.level(days)
         return pd.DataFrame({"name": name, "date": days, "value": (100 * levels / levels[0]).round(2)})

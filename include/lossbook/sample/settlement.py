@@ -74,5 +74,5 @@ class Settlement:
         return Bookings(booked_on, paid, recovered, np.diff(reserve, prepend=0))
 
 
-def _whole(values: Floats) -> NDArray[np.int64]:
+def _whole(values: NDArray) -> NDArray[np.int64]:
     return np.rint(values).astype(np.int64)

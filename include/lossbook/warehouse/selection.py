@@ -86,7 +86,9 @@ def histogram(connection: Connection, selection: Selection, column: str, edges: 
         FROM {source} GROUP BY 1
     """
     inner_edges = [float(edge) for edge in edges[1:-1]]
-    counts = dict(connection.execute(text(query), parameters | {"inner_edges": inner_edges}).all())
+    counts: dict[int, int] = dict(
+        connection.execute(text(query), parameters | {"inner_edges": inner_edges}).all()
+    )
     return [counts.get(position, 0) for position in range(len(edges) - 1)]
 
 

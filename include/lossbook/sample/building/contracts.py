@@ -35,13 +35,13 @@ def draw_premiums(random: np.random.Generator, contracts: pd.DataFrame) -> pd.Da
     """A row for each policy year. One that began before the records is cut to its part within them."""
     start = contracts["start_date"].to_numpy("datetime64[D]")
     end = np.minimum(contracts["end_date"].to_numpy("datetime64[D]"), LAST_DAY)
-    years = np.arange((month_of(LAST_DAY) - month_of(true.FIRST_INCEPTION)) // 12 + 2)
+    years = np.arange(int(month_of(LAST_DAY) - month_of(true.FIRST_INCEPTION)) // 12 + 2)
     renewals = _anniversary(start[:, None], years)
     first, last = renewals[:, :-1], renewals[:, 1:] - DAY
     drift = random.normal(0, true.RENEWAL_NOISE, first.shape).cumsum(axis=1)
     annual = contracts["tariff_premium"].to_numpy()[:, None] * true.PRICES.level(first) * np.exp(drift)
     recorded_from = np.maximum(first, FIRST_DAY)
-    premium = annual * ((last - recorded_from + DAY) / (last - first + DAY))
+    premium = annual * ((last - recorded_from + DAY).astype(int) / (last - first + DAY).astype(int))
     is_written = (first <= end[:, None]) & (last >= FIRST_DAY)
     return pd.DataFrame(
         {

@@ -112,7 +112,8 @@ def check_average_cost(
         if money == "as_if" and growth.lower * growth.upper > 0 and abs(growth.rate) > ROUNDING:
             reason = (
                 f"Restated, the average cost still moves by {growth.rate:+.1%} a year ({growth.lower:+.1%} "
-                f"to {growth.upper:+.1%}). Review `inflation`, or `extra_inflation` on top of the index."
+                f"to {growth.upper:+.1%}). Unless a few large claims explain it, review `inflation`, or "
+                "`extra_inflation` on top of the index."
             )
             context.remark("warning", line, "residual_inflation", reason)
     return costs, trends
