@@ -156,10 +156,6 @@ CREATE TABLE results.solvency_templates (
 COMMENT ON TABLE results.solvency_templates IS
 'The cells of the quantitative reporting templates. A cell that cannot be filled is empty, never zero.';
 
-UPDATE lossbook.glossary
-SET meaning = meaning || ' Of a technical provision: discounted, or undiscounted where the close has no curve.'
-WHERE column_name = 'basis';
-
 INSERT INTO lossbook.glossary VALUES
 ('maturity', 'The years from the valuation date to a payment.'),
 ('spot_rate', 'The risk-free zero-coupon rate, compounded annually.'),

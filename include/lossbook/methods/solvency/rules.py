@@ -119,7 +119,10 @@ _FROM_2027 = replace(
 RULES = {rules.name: rules for rules in (_FROM_2020, _FROM_2022, _FROM_2027)}
 
 # EIOPA's figures for the euro, by year.
-EURO_ULTIMATE_FORWARD_RATE = {2021: 0.036, 2022: 0.0345, 2023: 0.0345, 2024: 0.033, 2025: 0.033}
+EURO_ULTIMATE_FORWARD_RATE = {
+    **{2020: 0.0375, 2021: 0.036, 2022: 0.0345, 2023: 0.0345},
+    **{2024: 0.033, 2025: 0.033, 2026: 0.033},
+}
 EURO_LAST_LIQUID_POINT = 20
 
 
