@@ -68,11 +68,13 @@ def test_a_malpractice_layer_with_and_without_annual_terms():
     ceded = total.layer(1e6, 12e6)
 
     assert (total.mean, total.standard_deviation) == pytest.approx((3_442_450, 3_928_108), rel=5e-4)
-    assert total.cdf(0) == pytest.approx(0.2575, abs=5e-4)
     inflated = by_fft(count, Grid.of_layer(Law("pareto", (1.13, 1.045 * 120_000)), 2e6, 6e6))
     assert inflated.mean / total.mean == pytest.approx(1.0510, abs=5e-5)
     assert (ceded.mean, ceded.standard_deviation) == pytest.approx((2_707_450, 3_401_054), rel=5e-4)
-    assert_mean(simulate(source(count, severity), 100_000, Programme((cover,))).ceded[:, 0], 2_707_450)
+    years = simulate(source(count, severity), 100_000, Programme((cover,)))
+    assert_mean(years.ceded[:, 0], 2_707_450)
+    # The grid's mass at zero also holds claims that barely reach the layer, so this one is simulated.
+    assert_mean(years.before_annual_terms[:, 0] == 0, 0.2575)
 
 
 @pytest.mark.parametrize(
