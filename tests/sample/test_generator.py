@@ -79,6 +79,17 @@ def test_payments_follow_the_closed_form_pattern(line):
     assert paid == pytest.approx(line.settlement.share_paid(years), abs=0.008)
 
 
+def test_calendar_year_premiums_are_collected_through_the_year(sample):
+    figures = sample.inputs["solvency_figures"].query("item == 'premium_receivable'")
+    due = figures.pivot(index="valued_on", columns="line", values="amount")
+    premiums = sample.inputs["premiums"]
+    written = premiums[premiums["period_start"] == "2025-01-01"].groupby("line")["premium"].sum()
+
+    assert set(due) == {*written.index, "marine_cargo"}
+    assert due.loc["2025-04-30", written.index].to_numpy() == pytest.approx(written.to_numpy() / 2, abs=0.01)
+    assert not due.loc["2025-12-31"].any()
+
+
 def test_an_index_grows_by_each_years_rate():
     index = Prices(0.02, {2022: 0.07}).index("costs").set_index("date")["value"]
 

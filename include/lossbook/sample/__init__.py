@@ -46,7 +46,7 @@ def books(scale: float = 1.0, seed: int = 1) -> Iterator[Book]:
     """The insurer, a book at a time. Volumes are proportional to `scale`."""
     if not SMALLEST_SCALE <= scale < math.inf:
         raise UsageError(f"The scale is {scale}. Give a number from {SMALLEST_SCALE} up; 1 is the demo's.")
-    return (book for module in BOOKS for book in module.generate(scale, seed))
+    return (solvency.with_instalments(book) for module in BOOKS for book in module.generate(scale, seed))
 
 
 def synthetic_insurer(scale: float = 1.0, seed: int = 1) -> SyntheticInsurer:

@@ -4,6 +4,7 @@ The curves are synthetic: they have the shape of the euro's, and are not EIOPA's
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ FIGURES = {
     "own_funds_for_mcr": 195e6,
 }
 GROWTH = 0.04
+PAID_MONTHLY = 0.75  # the share of a calendar year's premium that comes in twelve instalments
 
 
 def generate(scale: float, seed: int) -> Iterator[Book]:
@@ -46,6 +48,25 @@ def generate(scale: float, seed: int) -> Iterator[Book]:
             "catastrophe_exposures": _vessels(month_ends[month_ends.is_year_end]),
         }
     )
+
+
+def with_instalments(book: Book) -> Book:
+    """A book that renews on 1 January, with the premium that it has still to collect at each month end.
+
+    Were all of it paid on that day, provisions would leap each January by most of a year's claims.
+    """
+    premiums = book.inputs.get("premiums")
+    if premiums is None or "period_end" in premiums:
+        return book
+    if "line" not in premiums:
+        premiums = premiums.merge(book.inputs["contracts"][["contract_id", "line"]])
+    yearly = premiums.groupby(["line", premiums["period_start"].dt.year.rename("year")])["premium"].sum()
+    days = pd.date_range(FIRST_DAY, LAST_DAY, freq="ME")
+    rows = pd.DataFrame({"valued_on": days, "year": days.year}).merge(yearly.reset_index())
+    months_left = 12 - rows["valued_on"].dt.month
+    rows["amount"] = (PAID_MONTHLY * rows["premium"] * months_left / 12).round(2)
+    figures = rows[["valued_on", "line", "amount"]].assign(item="premium_receivable")
+    return replace(book, inputs=book.inputs | {"solvency_figures": figures})
 
 
 def _years(days: pd.DatetimeIndex) -> np.ndarray:
