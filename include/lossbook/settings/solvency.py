@@ -22,8 +22,8 @@ class SolvencySettings(Section):
     unexpired_loss_ratio: Annotated[float, Field(ge=0, le=10)] | Literal["auto"] = "auto"
     """Gross claims over premium on unexpired cover. `auto` takes that of the last three years."""
     unexpired_ceded_share: Share | Literal["auto"] = "auto"
-    """The reinsurers' share of those claims. `auto` takes next year's cession if it has only quota shares,
-    else the ceded share of the last three years' ultimates."""
+    """The reinsurers' share of those claims. `auto` takes next year's quota shares, plus the other covers'
+    share of all past ultimates, up to what their premium pays for."""
     region_shares: dict[Region, Share] = {}
     """The line's volume by region of Annex III, such as `{ 1 = 0.6, 2 = 0.4 }`. Unless every line of a
     segment has it, the segment gets no geographic diversification."""

@@ -167,6 +167,9 @@ def test_no_line_is_in_both_premium_risk_and_a_catastrophe_model(rerun):
     assert list(own().loc["premium_risk", ["capital", "requirement"]]) == pytest.approx([4, 3 * 0.08 * 18e6])
     apart = {"lines": {"fire": {"has_modelled_storms": False}}}
     assert own(**apart).loc["premium_risk", "capital"] == 5
+    assert "credit for the treaties" not in own(**apart).loc["premium_risk", "caveat"]
+    frames["line_capital"] = pd.concat([frames["line_capital"], frames["line_capital"].assign(basis="gross")])
+    assert "credit for the treaties of: fire." in own(**apart).loc["premium_risk", "caveat"]
     assert own(**apart, event_capital=pd.DataFrame({"line": ["motor"]})).loc["premium_risk", "capital"] == 3
 
 

@@ -1,7 +1,7 @@
 """The lines as the stage sees them: their class, premiums and reinsurance, and what each one lacks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from lossbook.methods.periods import Periods, first_day, month_of
 from lossbook.methods.solvency.curves import UNDISCOUNTED, Curve
 from lossbook.methods.solvency.rules import Rules
 from lossbook.methods.solvency.segments import SEGMENT_OF_LINE, reported_line
-from lossbook.methods.treaties.terms import Programme
+from lossbook.methods.treaties.terms import Cover, Programme
 from lossbook.settings.lines import LineSettings
 from lossbook.stages.programmes import programme_of
 from lossbook.stages.solvency.figures import Figures
@@ -168,13 +168,23 @@ def _unexpired(context: Context, figures: Figures, name: str, earned: float) -> 
     return supplied * -np.diff(np.linspace(1, 0, periods + 1) ** 2)
 
 
+def is_quota_share(cover: Cover) -> bool:
+    """Of the whole line. A facultative one is priced and paid like any other cover."""
+    return cover.form == "quota_share" and cover.risk is None
+
+
+def quota_share_cession(programme: Programme) -> float:
+    """The share of the line that its quota shares take together."""
+    return _ceded_rate(replace(programme, covers=tuple(filter(is_quota_share, programme.covers))), 1.0)
+
+
 def _ceded_rate(programme: Programme, premium: float, less_commission: bool = False) -> float:
     """A quota share takes its cession of what inures to it. Other covers have their own premiums."""
     rate, kept = 0.0, 1.0
     for order in sorted({cover.inuring_order for cover in programme.covers}):
         ceded = 0.0
         for cover in (each for each in programme.covers if each.inuring_order == order):
-            if cover.form == "quota_share" and cover.risk is None:
+            if is_quota_share(cover):
                 share = kept * cover.placed_share
                 ceded += share
             else:

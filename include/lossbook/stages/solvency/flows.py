@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.periods import month_of
 from lossbook.methods.solvency.counterparty import expected_default_share
-from lossbook.methods.treaties.terms import Programme
-from lossbook.stages.solvency.book import Book, Line, rows_for
+from lossbook.stages.programmes import programme_of
+from lossbook.stages.solvency.book import Book, Line, is_quota_share, quota_share_cession, rows_for
 from lossbook.stages.solvency.reinsurers import panel_of, standings
 from lossbook.stages.stage import Context
 
@@ -95,7 +96,7 @@ class Flows:
         amounts = {"benefits": benefits, "expenses": expenses}
         if line.programme.covers:
             # Treaties answer for the losses of their own year, so the premium for this cover is still due.
-            due = _ceded_share(book.context, line) * benefits - line.next_cost_rate * earning
+            due = _ceded_share(book.context, line, loss_ratio) * benefits - line.next_cost_rate * earning
             shares = pd.DataFrame([panel_of(book.context, line.name)] * len(years))
             amounts |= {"recoverables": due, "default": self._default(shares, years, due)}
         self._add(line.name, "premium", years, None, **amounts)
@@ -115,7 +116,9 @@ class Flows:
 
 
 def _recent(context: Context, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["origin"] > pd.Timestamp(context.valuation_date) - pd.DateOffset(years=RECENT_YEARS)]
+    """The origin periods that reach into the last three years, so that January does not drop a whole year."""
+    last_months = month_of(rows["origin"]) + context.settings.calendar.periods.months - 1
+    return rows[last_months > month_of(context.valuation_date) - 12 * RECENT_YEARS]
 
 
 def _payment_shares(book: Book, line: Line) -> np.ndarray:
@@ -131,18 +134,33 @@ def _payment_shares(book: Book, line: Line) -> np.ndarray:
     return np.diff(paid)
 
 
-def _ceded_share(context: Context, line: Line) -> float:
-    ultimates = rows_for(context, "ceded_ultimates", line.name)
-    recent = _recent(context, ultimates[ultimates["is_selected"]])
-    gross = recent["gross"].sum()
-    past = float(np.clip(recent["ceded"].sum() / gross, 0, 1)) if gross > 0 else 0.0
-    automatic = line.next_ceded_rate if _has_only_quota_shares(line.programme) else past
-    rule = "next year's quota shares if there is nothing else, or the ceded share of the last three years"
+def _ceded_share(context: Context, line: Line, loss_ratio: float) -> float:
+    automatic = cession = quota_share_cession(line.programme)
+    if not all(map(is_quota_share, line.programme.covers)):
+        # Past layers may have been lower or wider, and no reinsurer prices a cover to lose on it.
+        paid_for = (line.next_ceded_rate - cession) / loss_ratio if loss_ratio > 0 else 0.0
+        experience = _share_of_other_covers(context, line.name)
+        automatic = min(cession + min(experience, paid_for), 1.0)
+        if np.isclose(experience, 0) and line.settings.unexpired_ceded_share == "auto":
+            reason = (
+                "Quota shares apart, the treaties have taken nothing so far, so the premium provision bears "
+                "their premium and expects no recovery. Set `unexpired_ceded_share` from their price."
+            )
+            context.remark("placeholder", line.name, "unexpired_ceded_share", reason)
+    rule = "next year's quota shares, plus the other covers' share of past ultimates, up to their premium"
     return context.choose(line.name, "unexpired_ceded_share", automatic, rule)
 
 
-def _has_only_quota_shares(programme: Programme) -> bool:
-    return all(cover.form == "quota_share" and cover.risk is None for cover in programme.covers)
+def _share_of_other_covers(context: Context, line: str) -> float:
+    """Of the ultimates of every year that had any: a layer is hit too seldom to judge it on the last few."""
+    ultimates = rows_for(context, "ceded_ultimates", line)
+    gross = ceded = 0.0
+    for year in ultimates[ultimates["is_selected"]].itertuples():
+        programme = programme_of(context, line, year.origin.date()).programme
+        if not all(map(is_quota_share, programme.covers)):
+            gross += year.gross
+            ceded += year.ceded - quota_share_cession(programme) * year.gross
+    return max(ceded / gross, 0.0) if gross > 0 else 0.0
 
 
 def _shares_by_origin(context: Context, line: str, origins: pd.Series) -> pd.DataFrame:

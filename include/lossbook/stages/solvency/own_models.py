@@ -75,9 +75,19 @@ def _premium_risk(book: Book, underwriting: Underwriting, measures: pd.DataFrame
     level = measures.loc[measures["model"] == "premium_risk", "level"].max()
     caveat = (
         f"Next year's claims at ultimate, undiscounted: the {level:.1%} value at risk less the mean, under "
-        f"the selected correlations, against premium risk alone.{_left_out(book, names, elsewhere)}"
+        "the selected correlations, against premium risk alone. The own figure holds the largest single "
+        "claims, which the formula puts in catastrophe risk, and grows against it as a book gets smaller."
     )
+    caveat += _without_relief(book, own, names) + _left_out(book, names, elsewhere)
     yield "premium_risk", own["basis"].iloc[0], capital, formula, caveat
+
+
+def _without_relief(book: Book, own: pd.DataFrame, included: list[str]) -> str:
+    """Names the reinsured lines whose own figure is the gross one, since the formula's is always net."""
+    gross = book.context.frames["line_capital"].query("basis == 'gross'")
+    same = set(own.merge(gross, on=["line", "capital"])["line"]) & set(included)
+    names = [line.name for line in book.lines if line.programme.covers and line.name in same]
+    return f" Only the formula gives credit for the treaties of: {', '.join(names)}." if names else ""
 
 
 def _reserve_risk(book: Book, underwriting: Underwriting) -> Iterator[Row]:
