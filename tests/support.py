@@ -4,6 +4,7 @@ import contextlib
 import io
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -17,6 +18,7 @@ from lossbook.warehouse.bulk import read_table
 from lossbook.warehouse.connection import postgres_engine
 from lossbook.warehouse.load import store
 
+FIGURES = Path(__file__).with_name("figures")
 SYNTHETIC_SCALE = 0.05
 
 

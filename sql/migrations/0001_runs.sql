@@ -116,7 +116,7 @@ INSERT INTO lossbook.glossary VALUES
 ('claim_id', 'The identifier of a claim. One that starts with # was given to a claim that had none.'),
 ('origin', 'The first day of the origin period.'),
 ('age_months', 'Months from the start of the origin period to the date of the figure.'),
-('basis', 'What is measured: paid (net of recoveries), incurred (paid plus case reserves) or count. Of a technical provision: discounted, or undiscounted where the close has no curve.'),
+('basis', 'What is measured: paid (net of recoveries), incurred (paid plus case reserves) or count. Of a simulated loss: gross or net of reinsurance, or net_with_reinstatements, which adds their premiums; ground_up is at 100% of the risk, before deductible and limit. Of a technical provision: discounted, or undiscounted where the close has no curve.'),
 ('money', 'nominal for amounts as booked; as_if for amounts restated to one cost level.'),
 ('method', 'The method that gave the figure.'),
 ('model', 'The model that gave the figure.'),

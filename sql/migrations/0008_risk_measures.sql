@@ -67,10 +67,6 @@ CREATE TABLE results.law_fits (
 COMMENT ON TABLE results.law_fits IS
 'Each law that was tried on a sample, or the reason why it has no fit. p_value is Anderson-Darling''s by bootstrap, or chi-square''s for counts. An infinite figure is empty.';
 
-UPDATE lossbook.glossary
-SET meaning = meaning || ' Of a simulated loss: gross or net of reinsurance, or net_with_reinstatements, which adds their premiums; ground_up is at 100% of the risk, before deductible and limit.'
-WHERE column_name = 'basis';
-
 INSERT INTO lossbook.glossary VALUES
 ('scenario', 'The variant of the model, such as a copula or a kind of loss.'),
 ('scope', 'The line, entity or sector that the row is about, or total.'),

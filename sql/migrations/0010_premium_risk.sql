@@ -167,10 +167,6 @@ CREATE TABLE results.capital_totals (
 COMMENT ON TABLE results.capital_totals IS
 'Premium risk capital of all lines by the square-root formula under each matrix, and by one joint simulation. lower and upper are the sampling interval.';
 
-UPDATE lossbook.glossary
-SET meaning = meaning || ' In a table of capital, that of the gross capital.'
-WHERE column_name IN ('parameter_lower', 'parameter_upper');
-
 INSERT INTO lossbook.glossary VALUES
 ('capital', 'The value at risk of a year''s loss, less its mean.'),
 ('spearman', 'Spearman''s rank correlation.'),

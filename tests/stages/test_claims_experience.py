@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from lossbook.methods.reserving.claims_inflation import mean_of_largest, yearly_growth
 from tests.reserving import remarks
+from tests.support import FIGURES
 
 SETTINGS = """
 [defaults]
@@ -126,8 +127,8 @@ def test_the_mean_of_the_largest_leaves_out_the_top():
         ("mean-incurred-top100", [1.039, 1.015, 1.001, 1.007, 1.012, 1.028, 1.063, 1.085]),
     ],
 )
-def test_trends_match_those_printed_for_a_medical_liability_book(shared_data, name, printed):
-    rows = pd.read_csv(shared_data.parent / "methods" / "figures" / f"net-reserves-{name}.csv")
+def test_trends_match_those_printed_for_a_medical_liability_book(name, printed):
+    rows = pd.read_csv(FIGURES / f"net-reserves-{name}.csv")
     means = rows.query("report_year <= 2010").pivot(
         index="dev_year", columns="report_year", values="mean_amount_eur"
     )
