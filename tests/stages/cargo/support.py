@@ -2,16 +2,20 @@ from dataclasses import replace
 
 import pytest
 
-from lossbook.close import stages
+from lossbook.stages import cargo
 
 
 def given_to_the_stage(insurer, day):
-    """The stage's context in a draft run, even if it is skipped."""
-    contexts, needs = [], stages._unmet_needs
+    """The stage's context in a draft run, even where its needs are not met."""
+    contexts, stage = [], cargo.STAGE
+
+    def run(context):
+        contexts.append(context)
+        is_ready = all(any(len(context.frames[name]) for name in names) for names in stage.needs.values())
+        return stage.run(context) if is_ready else {}
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            stages, "_unmet_needs", lambda *given, **more: contexts.append(given[3]) or needs(*given, **more)
-        )
+        patch.setattr(cargo, "STAGE", replace(stage, run=run, needs={}, reads=stage.frames))
         insurer.close(day, "annual", "--only", "cargo")
     return replace(contexts[-1], decisions=[])
 
