@@ -10,9 +10,9 @@ from lossbook.reports.page import lines_of, pages
 from lossbook.reports.render import LINES_IN_FILE, ROWS_IN_FILE, TEMPLATES, Rendering, assets, menu, path_of
 from lossbook.reports.results import Results
 
-# A page takes no further view once it has this many, or this many characters.
-VIEWS_PER_PAGE = 30
-SIZE_PER_PAGE = 1_500_000
+# So that the file can be mailed, a page takes no further view once it has this many, or this many characters.
+VIEWS_PER_PAGE = 12
+SIZE_PER_PAGE = 500_000
 
 
 @dataclass
