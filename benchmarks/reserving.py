@@ -16,6 +16,8 @@ DRAWS = 10_000
 
 def run() -> Iterator[Figure]:
     """Each side starts from its own form of triangle, already in memory."""
+    if not PUBLIC_DATA.is_dir():
+        raise SystemExit(f"The reserving benchmark needs Schedule P and Taylor-Ashe in {PUBLIC_DATA}.")
     yield _mack()
     yield _bootstrap()
 
