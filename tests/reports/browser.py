@@ -103,4 +103,4 @@ def screenshots(engine, project, folder, paths=()):
 if __name__ == "__main__":
     opened = Project.open(sys.argv[1])
     with open_warehouse(opened) as warehouse:
-        screenshots(warehouse, opened.folder.name, sys.argv[2], sys.argv[3:])
+        screenshots(warehouse, opened.title, sys.argv[2], sys.argv[3:])
