@@ -37,6 +37,7 @@ class Page:
     headlines: Callable[[Results, str | None], Iterable[Figure]] | None = None
     attention: Callable[[Results, str | None], Iterable[Attention]] | None = None
     sheets: Callable[[Results], Iterable[Table]] | None = None  # for the workbook
+    why_empty: str = "The inputs hold nothing for it, or the run did not reach this stage."  # with no skip
     in_file: bool = True  # False for a page that needs the server
     in_menu: bool = True  # False for a page that is reached by links alone
 

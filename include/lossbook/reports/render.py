@@ -178,7 +178,7 @@ class Rendering:
         yield Note(what, "warning")
         remarks = self.page.remarks(self.close, self.line)
         reasons = gathered(remarks[remarks["kind"] == "skip"])
-        yield Findings("Why", reasons, "The inputs hold nothing for it, or the run did not reach this stage.")
+        yield Findings("Why", reasons, self.page.why_empty)
 
 
 def _is_numeric(column: Column, records: list[dict[str, Any]]) -> bool:

@@ -84,4 +84,5 @@ PAGE = Page(
     order=140,
     build=build,
     tables=("reserve_backtest_scores", "reserve_backtests"),
+    why_empty="A back-test is made by an annual close, on triangles with enough earlier diagonals.",
 )
