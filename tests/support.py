@@ -7,12 +7,12 @@ from datetime import date
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
 from sqlalchemy import text
 
 from lossbook.cli import execute
-from lossbook.inputs.model import INPUTS, Kind
+from lossbook.inputs.model import INPUTS
 from lossbook.project import Project
+from lossbook.sample.load import typed_table
 from lossbook.warehouse import reporting
 from lossbook.warehouse.bulk import read_table
 from lossbook.warehouse.connection import postgres_engine
@@ -67,14 +67,7 @@ class Insurer:
         if isinstance(rows, str):
             lines = "\n".join(line.strip() for line in rows.strip().splitlines())
             rows = pd.read_csv(io.StringIO(lines), dtype=str, keep_default_na=False, na_values=[""])
-        columns = {}
-        for field in rows:
-            values = pa.array(rows[field], from_pandas=True)
-            kind = INPUTS[name].fields[field]
-            columns[field] = values.cast(pa.date32()) if kind.is_date else values
-            if kind is Kind.INTEGER:
-                columns[field] = values.cast(pa.int32())
-        store(self.engine, INPUTS[name], [pa.table(columns)], "test", append)
+        store(self.engine, INPUTS[name], [typed_table(INPUTS[name], rows)], "test", append)
 
     def close(self, valuation_date, kind="annual", *options, code=0):
         return self.command("run", kind, "--as-of", valuation_date, *options, code=code)

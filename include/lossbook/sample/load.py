@@ -38,11 +38,11 @@ def load_books(engine: Engine, books: Iterable[Book]) -> None:
     stored = set()
     for book in books:
         for name, rows in book.inputs.items():
-            store(engine, INPUTS[name], [_typed(INPUTS[name], rows)], FILE_NAME, append=name in stored)
+            store(engine, INPUTS[name], [typed_table(INPUTS[name], rows)], FILE_NAME, append=name in stored)
             stored.add(name)
 
 
-def _typed(input: Input, rows: pd.DataFrame) -> pa.Table:
+def typed_table(input: Input, rows: pd.DataFrame) -> pa.Table:
     columns = {}
     for field in rows:
         values = pa.array(rows[field], from_pandas=True)

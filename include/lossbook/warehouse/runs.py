@@ -8,6 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, text
 
 from lossbook.settings.project import Settings
+from lossbook.warehouse.sql import wait_for_lock
 
 Kind = Literal["annual", "monthly", "check"]
 
@@ -101,8 +102,7 @@ def hold(connection: Connection, run: Run, shared: bool = False) -> str:
 
 def take_turn(connection: Connection, run: Run, purpose: str) -> None:
     """Wait for any other transaction of this run that has the same purpose."""
-    turn = text("SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))")
-    connection.execute(turn, {"name": f"lossbook {run.run_id} {purpose}"})
+    wait_for_lock(connection, f"{run.run_id} {purpose}")
 
 
 def steps(connection: Connection, run_id: int) -> dict[str, str]:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Row, text
 
 from lossbook.errors import LockedError, UsageError
 from lossbook.warehouse.reporting import find_run
+from lossbook.warehouse.sql import wait_for_lock
 
 
 def lock(connection: Connection, valuation_date: date, signed_by: str) -> int:
@@ -43,9 +44,6 @@ def refuse_if_locked(connection: Connection, valuation_date: date) -> None:
 
 def _sign_off_in_force(connection: Connection, valuation_date: date) -> Row[Any] | None:
     """The answer holds until the transaction ends, so a run cannot publish while its date is being signed."""
-    connection.execute(
-        text("SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))"),
-        {"name": f"lossbook sign-off {valuation_date}"},
-    )
+    wait_for_lock(connection, f"sign-off {valuation_date}")
     signed = text("SELECT * FROM lossbook.sign_offs WHERE valuation_date = :date AND unlocked_at IS NULL")
     return connection.execute(signed, {"date": valuation_date}).first()

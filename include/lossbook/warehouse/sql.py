@@ -30,6 +30,12 @@ def run_file(connection: Connection, path: Path, parameters: Mapping[str, Any] |
     cursor(connection).execute(bind(connection, script, parameters) if parameters else script)
 
 
+def wait_for_lock(connection: Connection, name: str) -> None:
+    """Take the lock of this name, and hold it until the transaction ends."""
+    lock = text("SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))")
+    connection.execute(lock, {"name": f"lossbook {name}"})
+
+
 def quote(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
