@@ -7,11 +7,9 @@ origins and ages, in any numbers. NaN is unknown; zero is an amount. A step lead
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lossbook.methods.triangles import Floats, latest_amount, latest_column
-
-Booleans = NDArray[np.bool_]
+from lossbook.methods.arrays import Booleans, Floats
+from lossbook.methods.triangles import latest_amount, latest_column
 
 
 @dataclass(frozen=True)

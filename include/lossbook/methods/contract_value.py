@@ -11,8 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
+from lossbook.methods.arrays import Floats, Integers
+
 InForce = Literal["conditional", "first_year_certain", "from_inception"]
 
 PARTIAL_HORIZONS = (1, 5, 10)
@@ -25,7 +25,7 @@ class Contracts:
     premium: Floats  # of a year
     claims: Floats  # expected in a year
     z: Floats
-    completed_years: Counts
+    completed_years: Integers
 
     def __getitem__(self, rows: slice | NDArray) -> "Contracts":
         return Contracts(self.premium[rows], self.claims[rows], self.z[rows], self.completed_years[rows])

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 
-Floats = NDArray[np.float64]
-Codes = NDArray[np.int64]
 Estimator = Literal["iterative", "unbiased", "ohlsson"]
 
 # A between variance below this share of the plain variance of the rates has collapsed to zero.
@@ -27,7 +26,7 @@ class Records:
     weight: Floats
     rate: Floats  # zero where there is no weight
     squares: Floats  # weighted squared deviations of its periods' rates from `rate`
-    periods: Codes  # those with weight
+    periods: Integers  # those with weight
     long: "Records | None" = None  # the same risks, without their short periods
 
     def __getitem__(self, rows: NDArray) -> "Records":
@@ -104,7 +103,7 @@ def buhlmann_straub(
 
 
 def jewell(
-    records: Records, groups: Codes, group_count: int, estimator: Estimator = "iterative"
+    records: Records, groups: Integers, group_count: int, estimator: Estimator = "iterative"
 ) -> Hierarchy:
     """Jewell's hierarchical credibility, with variances common to all groups (numbered from 0).
 
@@ -135,7 +134,7 @@ def jewell(
     return Hierarchy(within, between, group_variance, upper.collective, upper.z, upper.rate, z, credible)
 
 
-def own_share(hierarchy: Hierarchy, records: Records, groups: Codes) -> tuple[Floats, Floats]:
+def own_share(hierarchy: Hierarchy, records: Records, groups: Integers) -> tuple[Floats, Floats]:
     """Each risk's rate as Z times its own record plus 1 - Z times a rate drawn from the other risks.
 
     This Z includes what the record contributes through its group's rate, so it is comparable with that of
@@ -160,7 +159,7 @@ def smoothing_threshold(claims: Floats, quantile: float, step: float | None = No
 
 
 def between_variance(
-    weight: Floats, rate: Floats, groups: Codes, within: float, estimator: Estimator
+    weight: Floats, rate: Floats, groups: Integers, within: float, estimator: Estimator
 ) -> float:
     """The variance of true rates around their group's, given the variance `within` at unit weight."""
     observed = weight > 0
@@ -183,7 +182,7 @@ def between_variance(
     return float(np.maximum(excess / spread, 0).mean())
 
 
-def _pseudo_estimate(weight: Floats, rate: Floats, groups: Codes, within: float, freedom: int) -> float:
+def _pseudo_estimate(weight: Floats, rate: Floats, groups: Integers, within: float, freedom: int) -> float:
     """Solve a = Σ Z (X - mean)² / freedom.
 
     Plain iteration takes thousands of rounds when Z is small. The right side over `a` falls as `a` grows,
@@ -217,7 +216,7 @@ def _one_level(
     return Credibility(within, between, collective, z, z * rate + (1 - z) * collective)
 
 
-def _group_means(weight: Floats, rate: Floats, groups: Codes, count: int = 0) -> tuple[Floats, Floats]:
+def _group_means(weight: Floats, rate: Floats, groups: Integers, count: int = 0) -> tuple[Floats, Floats]:
     total = np.bincount(groups, weight, count).astype(float, copy=False)
     return total, ratio_or_zero(np.bincount(groups, weight * rate, count), total)
 

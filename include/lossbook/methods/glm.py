@@ -6,11 +6,10 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 
-Floats = NDArray[np.float64]
 INTERCEPT = "(intercept)"
 
 

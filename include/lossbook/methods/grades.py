@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import rankdata
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
+from lossbook.methods.arrays import Floats, Integers
 
 CLASS_WIDTH = 0.4
 _CLASS_EDGES = np.round(CLASS_WIDTH * np.arange(-5, 6), 10)
 
 
-def value_class(unit_value: Floats) -> Counts:
+def value_class(unit_value: Floats) -> Integers:
     """1 below -2, then a class for each step of 0.4, closed on the left, and 12 from 2 up."""
     return np.searchsorted(_CLASS_EDGES, unit_value, side="right") + 1
 
@@ -28,7 +27,7 @@ def score(value: Floats, unit_value: Floats) -> Floats:
     return scores
 
 
-def grades_by_premium(scores: Floats, value: Floats, premium: Floats, shares: Sequence[float]) -> Counts:
+def grades_by_premium(scores: Floats, value: Floats, premium: Floats, shares: Sequence[float]) -> Integers:
     """Each grade takes its share of premium. One falls where the middle of its premium does."""
     order = np.lexsort((value, scores))
     position = np.empty(len(order))
@@ -36,7 +35,7 @@ def grades_by_premium(scores: Floats, value: Floats, premium: Floats, shares: Se
     return np.searchsorted(np.round(np.cumsum(shares)[:-1], 10), position, side="right") + 1
 
 
-def grades_by_count(scores: Floats, value: Floats, extreme_share: float, neutral_share: float) -> Counts:
+def grades_by_count(scores: Floats, value: Floats, extreme_share: float, neutral_share: float) -> Integers:
     """1 and 5 are the extremes among losses and gains, and 3 the nearest to zero on each side.
 
     Shares are of the whole count, rounded up. Other losses are 2 and other gains 4.

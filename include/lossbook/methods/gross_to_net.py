@@ -3,8 +3,8 @@
 import numpy as np
 
 from lossbook.methods import chain_ladder
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
-from lossbook.methods.triangles import Floats, Integers
 
 _MATURE_AGE = 3
 _MATURE_ORIGINS = 5

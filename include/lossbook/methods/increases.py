@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.methods.glm import fit_glm
-
-Floats = NDArray[np.float64]
 
 MIN_OUTCOMES = 30
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import linregress
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import Periods
-from lossbook.methods.triangles import Floats, Integers, increments
+from lossbook.methods.triangles import increments
 
 Trend = Literal["linear", "exponential"]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-Floats = NDArray[np.float64]
+from lossbook.methods.arrays import Floats
 
 
 @dataclass(frozen=True)

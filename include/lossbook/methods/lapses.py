@@ -11,13 +11,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Dates, Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.kaplan_meier import greenwood_terms, kaplan_meier
 from lossbook.methods.periods import first_day, last_day, month_of
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
-Dates = NDArray[np.datetime64]
 Form = Literal["exact", "yearly", "actuarial"]
 
 TICKS_A_YEAR = 12 * 31
@@ -27,10 +25,10 @@ TICKS_A_YEAR = 12 * 31
 class Retention:
     """What was observed in each policy year, from the first."""
 
-    at_risk: Counts  # under observation at some time in the year
-    lapses: Counts
-    censored: Counts
-    followed: Counts  # at risk, with the anniversary that ends the year inside the period of observation
+    at_risk: Integers  # under observation at some time in the year
+    lapses: Integers
+    censored: Integers
+    followed: Integers  # at risk, with the anniversary that ends the year inside the period of observation
     rate: Floats  # the probability of staying through the year
     log_variance: Floats  # Greenwood's variance of ln(rate)
 
@@ -57,7 +55,7 @@ class LapseCurve:
     is_extrapolated: NDArray[np.bool_]
 
 
-def policy_age(start: Dates, on: Dates) -> Counts:
+def policy_age(start: Dates, on: Dates) -> Integers:
     """A contract's age in ticks: 31 for each calendar month, less the days left to complete the last.
 
     Anniversaries, and the days just before them, then tie whatever the leap years. Counted in days they
@@ -66,7 +64,7 @@ def policy_age(start: Dates, on: Dates) -> Counts:
     start_month = month_of(start)
     day = start - first_day(start_month)
 
-    def monthly_anniversary(month: Counts) -> Dates:
+    def monthly_anniversary(month: Integers) -> Dates:
         return np.minimum(first_day(month) + day, last_day(month))
 
     month = month_of(on)
@@ -95,7 +93,7 @@ def observe_retention(
     first_year, last_year = entries // TICKS_A_YEAR, _year_of(exits)
     years = int(last_year.max()) + 1
 
-    def count(year: Counts) -> Counts:
+    def count(year: Integers) -> Integers:
         return np.bincount(year, minlength=years)
 
     lapses, censored = count(last_year[has_lapsed]), count(last_year[~has_lapsed])
@@ -170,6 +168,6 @@ def durations(retention: Floats, horizon: int) -> tuple[Floats, Floats]:
     return duration, duration * ahead[:, 0]
 
 
-def _year_of(age: Counts) -> Counts:
+def _year_of(age: Integers) -> Integers:
     """The policy year, from 0, that an age falls in or ends."""
     return (age - 1) // TICKS_A_YEAR

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri
 
-from lossbook.methods.chain_ladder import Booleans, Links, Projection, has_volume, to_ultimate
+from lossbook.methods.arrays import Booleans, Floats, Integers
+from lossbook.methods.chain_ladder import Links, Projection, has_volume, to_ultimate
 from lossbook.methods.straight_lines import fit_lines, logarithm, ratio
-from lossbook.methods.triangles import Floats, Integers
 
 LastSigma = Literal["mack", "log_linear"]
 

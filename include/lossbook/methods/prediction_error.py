@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import kl_div
 
-Floats = NDArray[np.float64]
+from lossbook.methods.arrays import Floats
 
 
 def relative_error(

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.credibility import ratio_or_zero
-
-Floats = NDArray[np.float64]
 
 MIN_CLAIMS = 100
 MAX_FREQUENCY_TREND = 0.1

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from lossbook.sample.dates import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.sample.prices import Prices
 from lossbook.sample.settlement import Settlement
 from lossbook.sample.severity import Severity

@@ -3,10 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Dates = NDArray[np.datetime64]
-Floats = NDArray[np.float64]
+from lossbook.methods.arrays import Dates, Floats
 
 FIRST_DAY = np.datetime64("2014-01-01")  # the records start here
 LAST_DAY = np.datetime64("2026-03-31")  # and were extracted here

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Dates, Floats
 from lossbook.methods.periods import last_day, month_of
 from lossbook.methods.streams import random_stream
 from lossbook.sample.book import Book, identifiers
-from lossbook.sample.dates import DAY, DAYS_A_YEAR, FIRST_DAY, LAST_DAY, Dates, Floats, if_known
+from lossbook.sample.dates import DAY, DAYS_A_YEAR, FIRST_DAY, LAST_DAY, if_known
 from lossbook.sample.prices import Prices
 
 YEARS = np.arange(2014, 2027)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.streams import random_stream
 from lossbook.sample.book import Book, Truth
-from lossbook.sample.dates import DAY, DAYS_A_YEAR, FIRST_DAY, LAST_DAY, PRICE_DAY, Floats, years_between
+from lossbook.sample.dates import DAY, DAYS_A_YEAR, FIRST_DAY, LAST_DAY, PRICE_DAY, years_between
 from lossbook.sample.ledger import all_payments, claim_records
 from lossbook.sample.prices import Prices
 from lossbook.sample.settlement import Settlement

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Dates, Floats
 from lossbook.methods.periods import last_day, month_of
-from lossbook.sample.dates import FIRST_DAY, LAST_DAY, PRICE_DAY, Dates, Floats, years_between
+from lossbook.sample.dates import FIRST_DAY, LAST_DAY, PRICE_DAY, years_between
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainc
 
-from lossbook.sample.dates import DAY, DAYS_A_YEAR, Dates, Floats
+from lossbook.methods.arrays import Dates, Floats
+from lossbook.sample.dates import DAY, DAYS_A_YEAR
 from lossbook.sample.prices import Prices
 
 REPORT, ADVANCE, BALANCE, RECOVERY = range(4)

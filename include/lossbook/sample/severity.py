@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from lossbook.sample.dates import Floats
+from lossbook.methods.arrays import Floats
 
 
 @dataclass(frozen=True)

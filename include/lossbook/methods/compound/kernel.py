@@ -2,8 +2,9 @@
 
 from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.compiled import compiled
-from lossbook.methods.treaties.kernel import Floats, cede_year
+from lossbook.methods.treaties.kernel import cede_year
 
 
 # Nothing is allocated here, and counting references to each year's slices would cost a third of the time.

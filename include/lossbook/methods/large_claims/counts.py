@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from lossbook.methods import chain_ladder
-from lossbook.methods.triangles import Floats, increments, latest_amount, latest_column
+from lossbook.methods.arrays import Floats
+from lossbook.methods.triangles import increments, latest_amount, latest_column
 
 CountMethod = Literal["additive", "additive_weighted", "chain_ladder"]
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lossbook.methods.triangles import Floats, increments
+from lossbook.methods.arrays import Floats
+from lossbook.methods.triangles import increments
 
 # Beyond the observed ages, each year pays the share of the rest that the last ones did, and at least this.
 _SLOWEST_TAIL = 0.25

@@ -11,10 +11,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Booleans, Floats, Integers
 from lossbook.methods.compiled import compiled
-from lossbook.methods.triangles import Floats, Integers
 
-Booleans = NDArray[np.bool_]
 SizeClasses = Literal["current", "maximum", "single"]
 
 # A reweighted pool is tabulated with this many entries for each donor.

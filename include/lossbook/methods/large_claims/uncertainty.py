@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lossbook.methods.triangles import Floats
+from lossbook.methods.arrays import Floats
 
 
 def parameter_interval(outcomes: Floats) -> tuple[float, float]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb, ndtr
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.chain_ladder import Links
 from lossbook.methods.mack import Development
 from lossbook.methods.reserving.factor_selection import link_ratios
 from lossbook.methods.straight_lines import fit_lines, ratio
-from lossbook.methods.triangles import Floats, Integers
 
 FEWEST_POINTS = 4
 

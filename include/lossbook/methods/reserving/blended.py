@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtri
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.chain_ladder import Links
 from lossbook.methods.errors import NoFit
 from lossbook.methods.reserving.factor_selection import average_links
 from lossbook.methods.straight_lines import fit_lines
-from lossbook.methods.triangles import Floats
 
 STEPS_BEHIND_THE_TAIL = 4
 

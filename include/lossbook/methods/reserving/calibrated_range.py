@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.straight_lines import fit_lines, logarithm
-from lossbook.methods.triangles import Floats
 
 FEWEST_ORIGINS = 5
 LARGEST_LEFT_OUT = 0.01  # of a sample: 5 claims of 500

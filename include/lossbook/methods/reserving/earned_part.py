@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.chain_ladder import links_of, to_ultimate, volume_weighted_factors
 from lossbook.methods.mack import estimate_development
-from lossbook.methods.triangles import Floats
 
 
 @dataclass(frozen=True)

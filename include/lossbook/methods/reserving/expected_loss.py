@@ -5,8 +5,8 @@ Arrays run over origins on their last axis. A prior of NaN means that there is n
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats
 
 
 def cape_cod_loss_ratios(

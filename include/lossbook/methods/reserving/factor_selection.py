@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from lossbook.methods.chain_ladder import Booleans, Links, has_volume, volume_weighted_factors
+from lossbook.methods.arrays import Booleans, Floats
+from lossbook.methods.chain_ladder import Links, has_volume, volume_weighted_factors
 from lossbook.methods.mack import volume_weighted_variance
 from lossbook.methods.straight_lines import logarithm, ratio
-from lossbook.methods.triangles import Floats
 
 Average = Literal["volume", "simple", "geometric"]
 

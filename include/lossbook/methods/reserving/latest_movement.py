@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lossbook.methods import chain_ladder, mack
-from lossbook.methods.triangles import Axes, Floats, cut
+from lossbook.methods.arrays import Floats
+from lossbook.methods.triangles import Axes, cut
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.chain_ladder import Projection, to_ultimate
 from lossbook.methods.mack import Development, over_steps
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.methods.chain_ladder import Booleans, has_volume, links_of, to_ultimate, volume_weighted_factors
+from lossbook.methods.arrays import Booleans, Floats, Integers
+from lossbook.methods.chain_ladder import has_volume, links_of, to_ultimate, volume_weighted_factors
 from lossbook.methods.compiled import compiled
 from lossbook.methods.errors import NoFit
-from lossbook.methods.triangles import Floats, Integers, latest_amount, latest_column
+from lossbook.methods.triangles import latest_amount, latest_column
 
 DRAWS_A_BLOCK = 2_500
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.chain_ladder import to_ultimate
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats, Integers
 
 NEGLIGIBLE_PART_OF_A_TAIL = 0.001  # this much is paid with the period before, which ends the pattern
 

@@ -5,10 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from lossbook.methods.chain_ladder import Booleans
+from lossbook.methods.arrays import Booleans, Floats
 from lossbook.methods.mack import Development
 from lossbook.methods.straight_lines import fit_lines, logarithm, ratio
-from lossbook.methods.triangles import Floats
 
 Curve = Literal["exponential", "inverse_power"]
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.compiled import compiled
 from lossbook.methods.treaties import kernel
-from lossbook.methods.treaties.kernel import Floats, cede_year
+from lossbook.methods.treaties.kernel import cede_year
 from lossbook.methods.treaties.terms import BadTerms, Programme
 
 

@@ -6,12 +6,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.compiled import compiled
 from lossbook.methods.treaties.terms import UNITS, Cover, Programme, annual_terms_key
-
-Floats = NDArray[np.float64]
 
 # Columns of the traits of each loss. Losses of one event are adjacent, and so are its losses on one risk.
 TRAITS = 5

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Dates, Floats
 from lossbook.methods.periods import first_day, last_day, month_of
 from lossbook.sample.book import identifiers
 from lossbook.sample.building import parameters as true
-from lossbook.sample.dates import DAY, FIRST_DAY, LAST_DAY, Dates, Floats, days_within
+from lossbook.sample.dates import DAY, FIRST_DAY, LAST_DAY, days_within
 
 
 def draw_contracts(random: np.random.Generator, count: int) -> pd.DataFrame:

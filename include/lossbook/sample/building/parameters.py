@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.sample.dates import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.sample.prices import Prices
 from lossbook.sample.settlement import Settlement
 from lossbook.sample.severity import Pareto, Severity

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.credibility import Codes, Floats
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import month_of
 from lossbook.stages.credibility.development import reported_shares
@@ -31,7 +31,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
     earned = earned[earned["years_back"].isin(years_back)]
     claims = claims[claims["years_back"].isin(years_back)]
 
-    def cells(rows: pd.DataFrame) -> tuple[Codes, Codes]:
+    def cells(rows: pd.DataFrame) -> tuple[Integers, Integers]:
         return ids.get_indexer(rows["contract_id"]), pd.Index(years_back).get_indexer(rows["years_back"])
 
     earned_cells = cells(earned)
@@ -103,7 +103,7 @@ def _usable_claims(context: Context, line: str) -> pd.DataFrame:
     return claims[claims["as_if"] > 0]
 
 
-def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims: pd.DataFrame) -> Codes:
+def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims: pd.DataFrame) -> Integers:
     """The years with premium, oldest first, less any that the claims evidently do not cover."""
     premium = earned.groupby("years_back")["premium"].sum().sort_index(ascending=False)
     counts = claims["years_back"].value_counts().reindex(premium.index, fill_value=0)
@@ -120,7 +120,7 @@ def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims
     return premium.index[~is_missing].to_numpy(np.int64)
 
 
-def _cost_levels(context: Context, line: str, years_back: Codes) -> Floats:
+def _cost_levels(context: Context, line: str, years_back: Integers) -> Floats:
     """The factors that take each year's premium to the cost level of the claims."""
     factors = of_line(context, "cost_levels", line).sort_values("origin")
     if factors.empty:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.credibility import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.methods.prediction_error import deciles, gini, poisson_deviance, relative_error
 from lossbook.stages.credibility.experience import Experience
 from lossbook.stages.credibility.models import BENCHMARK, Candidate, fit

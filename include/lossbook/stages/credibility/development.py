@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.chain_ladder import links_of, to_ultimate, volume_weighted_factors
-from lossbook.methods.credibility import Codes, Floats
 from lossbook.methods.periods import month_of
 from lossbook.stages.stage import Context
 
@@ -12,7 +12,7 @@ LAYERS = ("attritional", "mid", "large")
 
 
 def reported_shares(
-    context: Context, line: str, movements: pd.DataFrame, sources: pd.DataFrame, years_back: Codes
+    context: Context, line: str, movements: pd.DataFrame, sources: pd.DataFrame, years_back: Integers
 ) -> dict[str, Floats]:
     """Incurred over ultimate for the given years, by chain ladder on each layer's own yearly triangle.
 

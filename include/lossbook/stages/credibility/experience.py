@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lossbook.methods.credibility import Codes, Floats, ratio_or_zero
+from lossbook.methods.arrays import Floats, Integers
+from lossbook.methods.credibility import ratio_or_zero
 from lossbook.settings.credibility import CredibilitySettings
 
 
@@ -17,7 +18,7 @@ class Grouping:
     """Contracts by segment or by product. The last group is those with none, and may be empty."""
 
     names: list[str | None]
-    codes: Codes
+    codes: Integers
 
     @classmethod
     def of(cls, labels: pd.Series) -> "Grouping":
@@ -31,8 +32,8 @@ class Grouping:
 
 @dataclass(frozen=True)
 class Claims:
-    contract: Codes  # a row of the experience
-    year: Codes  # a column of it
+    contract: Integers  # a row of the experience
+    year: Integers  # a column of it
     amount: Floats  # as incurred so far, at the valuation period's cost level
 
 
@@ -45,7 +46,7 @@ class Experience:
     contracts: pd.DataFrame  # rows of the frame `contract_terms`
     factors: pd.DataFrame  # rows of the frame `contract_factors`, the oldest first
     segments: Grouping
-    years_back: Codes
+    years_back: Integers
     presence: Floats  # the share of the year on risk; zero wherever no premium was earned
     earned: dict[str, Floats]  # by weight basis; premium is at the valuation period's cost level
     claims: Claims
@@ -60,7 +61,7 @@ class Experience:
         return (self.contracts["is_in_force"] & (self.contracts["annual_premium"] > 0)).to_numpy()
 
     @cached_property
-    def claim_segments(self) -> Codes:
+    def claim_segments(self) -> Integers:
         return self.segments.codes[self.claims.contract]
 
     @cached_property
@@ -94,7 +95,7 @@ class Experience:
         completed = self.contracts["completed_years"].to_numpy() - self.years_back[years - 1]
         return completed >= self.settings.min_seniority_years
 
-    def claim_counts(self, among: NDArray[np.bool_]) -> Codes:
+    def claim_counts(self, among: NDArray[np.bool_]) -> Integers:
         """The number of some of the claims, by segment."""
         return np.bincount(self.claim_segments[among], minlength=len(self.segments.names))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.credibility import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.stages.credibility.experience import Experience, Grouping
 from lossbook.stages.stage import Context
 

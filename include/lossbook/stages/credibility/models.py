@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.credibility import (
-    Floats,
     Records,
     buhlmann_straub,
     credibility_factor,

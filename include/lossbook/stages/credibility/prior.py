@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.credibility import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.methods.glm import Glm, fit_glm
 from lossbook.methods.periods import month_of
 from lossbook.stages.credibility.experience import Experience

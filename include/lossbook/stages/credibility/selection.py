@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.credibility import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.stages.credibility.backtest import Backtest
 from lossbook.stages.credibility.experience import Experience

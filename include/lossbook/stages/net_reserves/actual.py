@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods import gross_to_net
+from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.methods.treaties.cession import Cession
-from lossbook.methods.triangles import Floats, latest_amount
+from lossbook.methods.triangles import latest_amount
 from lossbook.stages.net_reserves.book import CENT, Book
 from lossbook.stages.net_reserves.years import Losses, Year
 from lossbook.stages.stage import Context

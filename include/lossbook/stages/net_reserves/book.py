@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.periods import Periods, first_day, last_day, month_of
-from lossbook.methods.triangles import Axes, Floats, Integers, latest_amount
+from lossbook.methods.triangles import Axes, latest_amount
 from lossbook.stages.stage import Context
 
 CENT = 0.005

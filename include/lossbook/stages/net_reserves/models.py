@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from scipy.special import gammaincinv
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.large_claims.resampling import Pools, States, develop
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw, Dispersion
-from lossbook.methods.triangles import Floats, Integers
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.compound.exact import Grid, by_fft
 from lossbook.methods.large_claims.uncertainty import parameter_interval
 from lossbook.methods.treaties.cession import cede
-from lossbook.methods.triangles import Floats, latest_amount
+from lossbook.methods.triangles import latest_amount
 from lossbook.stages.net_reserves.calibration import Calibration
 from lossbook.stages.net_reserves.layers import Row, amended, simulated_rows, terms_row
 from lossbook.stages.net_reserves.models import Collective, Model

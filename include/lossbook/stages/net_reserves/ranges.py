@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.triangles import Floats
+from lossbook.methods.arrays import Floats
 from lossbook.stages.net_reserves.actual import Account
 from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.simulation import Simulator

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError
+from lossbook.methods.arrays import Floats
 from lossbook.methods.large_claims.patterns import delayed, no_later_than
 from lossbook.methods.treaties.cession import Cession
 from lossbook.methods.treaties.terms import Cover
-from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.actual import Account
 from lossbook.stages.net_reserves.book import CENT, rows_of
 from lossbook.stages.net_reserves.simulation import Outcomes, Simulator

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chi2
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 from lossbook.methods.extremes.selector import round_to_digits
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.fitting import Candidate
 from lossbook.methods.laws.selection import compare_laws
-from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.book import Book, by_year, rows_of
 from lossbook.stages.net_reserves.models import Model
 from lossbook.stages.net_reserves.years import Year

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lossbook.methods import chain_ladder, mack
+from lossbook.methods.arrays import Floats
 from lossbook.methods.large_claims.uncertainty import correlated_errors
 from lossbook.methods.treaties.cession import Cession
-from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.book import Book
 from lossbook.stages.net_reserves.models import Draw, Model
 from lossbook.stages.net_reserves.years import NEW, Losses, Year

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.large_claims.uncertainty import parameter_interval
-from lossbook.methods.triangles import Floats
 from lossbook.stages.net_reserves.actual import Account, benchmarks
 from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.calibration import Calibration

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError, suggest
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.large_claims.patterns import future_shares, payment_rates
 from lossbook.methods.periods import last_day
 from lossbook.methods.treaties.cession import Cession, cede
 from lossbook.methods.treaties.index_clause import index_factor, index_on, stabilise
 from lossbook.methods.treaties.terms import Cover, Programme
-from lossbook.methods.triangles import Floats, Integers
 from lossbook.stages.net_reserves.book import CENT, Book, rows_of, year_of
 from lossbook.stages.programmes import IndexClause, TreatyYear, programme_of
 from lossbook.stages.stage import Context

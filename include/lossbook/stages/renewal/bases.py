@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.contract_value import Basis, Contracts, Floats
+from lossbook.methods.arrays import Floats
+from lossbook.methods.contract_value import Basis, Contracts
 
 CELL = ["line", "product", "segment"]
 Cell = tuple[str, ...]  # with "" for no product or no segment

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError
-from lossbook.methods.contract_value import Floats, break_even_increase, present_value
+from lossbook.methods.arrays import Floats
+from lossbook.methods.contract_value import break_even_increase, present_value
 from lossbook.methods.increases import level_to_target, most_valuable, retention_at
 from lossbook.stages.renewal.bases import Bases
 from lossbook.stages.stage import Context

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.contract_value import Basis, Contracts, Floats, present_value
+from lossbook.methods.arrays import Floats
+from lossbook.methods.contract_value import Basis, Contracts, present_value
 from lossbook.methods.credibility import ratio_or_zero
 from lossbook.methods.grades import CLASS_WIDTH
 from lossbook.methods.periods import month_of

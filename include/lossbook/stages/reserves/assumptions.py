@@ -5,9 +5,9 @@ from collections.abc import Container, Iterator
 import numpy as np
 
 from lossbook.methods import chain_ladder, mack
+from lossbook.methods.arrays import Floats
 from lossbook.methods.reserving import assumptions
 from lossbook.methods.reserving.factor_selection import link_ratios
-from lossbook.methods.triangles import Floats
 from lossbook.stages.reserves.fit import Fit
 from lossbook.stages.reserves.stacks import Columns, table
 from lossbook.stages.stage import Context, Remark, Tables

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.chain_ladder import Links, to_ultimate
 from lossbook.methods.errors import NoFit
 from lossbook.methods.reserving import expected_loss
 from lossbook.methods.reserving.blended import blended_factors
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats
 from lossbook.settings.reserves import Blend
 from lossbook.stages.reserves.fit import Fit
 

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from lossbook.methods import chain_ladder, mack
-from lossbook.methods.chain_ladder import Booleans, Links, Projection
+from lossbook.methods.arrays import Booleans, Floats, Integers
+from lossbook.methods.chain_ladder import Links, Projection
 from lossbook.methods.periods import Periods
 from lossbook.methods.reserving import factor_selection, merz_wuthrich, tails
-from lossbook.methods.triangles import Floats, Integers, latest_column
+from lossbook.methods.triangles import latest_column
 from lossbook.settings.reserves import DroppedLink, GivenTail
 from lossbook.stages.reserves.stacks import Stack
 

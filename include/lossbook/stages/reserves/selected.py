@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.chain_ladder import Booleans
+from lossbook.methods.arrays import Booleans
 from lossbook.stages.reserves.estimates import METHOD_RULE, NEEDS, Selection, estimates_of, select_methods
 from lossbook.stages.reserves.fit import Fit
 from lossbook.stages.reserves.stacks import Columns, Stack, table

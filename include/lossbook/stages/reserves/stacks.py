@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.chain_ladder import Booleans
+from lossbook.methods.arrays import Booleans, Floats, Integers
 from lossbook.methods.periods import first_day, month_of
 from lossbook.methods.reserving.earned_part import EarnedPart
-from lossbook.methods.triangles import Floats, Integers, latest_amount
+from lossbook.methods.triangles import latest_amount
 from lossbook.settings.reserves import ReserveSettings
 from lossbook.stages.stage import Context
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.periods import first_day, last_day, month_of
 from lossbook.methods.reserving.latest_movement import latest_movement
-from lossbook.methods.triangles import Axes, Floats
+from lossbook.methods.triangles import Axes
 from lossbook.settings.triangles import TriangleSettings
 from lossbook.stages.stage import Context, Stage, Tables
 from lossbook.stages.triangles import claims_inflation, from_claims, from_supplied

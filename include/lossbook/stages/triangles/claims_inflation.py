@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods import chain_ladder
+from lossbook.methods.arrays import Floats
 from lossbook.methods.periods import first_day, month_of
 from lossbook.methods.reserving.claims_inflation import Growth, mean_of_largest, yearly_growth
 from lossbook.methods.straight_lines import ratio
-from lossbook.methods.triangles import Floats
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.cost_levels import CostLevels
 from lossbook.stages.triangles.line_triangles import LineTriangles

@@ -7,9 +7,9 @@ import pandas as pd
 
 from lossbook.errors import UsageError, suggest
 from lossbook.methods import inflation
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import first_day, month_of
-from lossbook.methods.triangles import Floats, Integers
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import LineTriangles, name_origins
 

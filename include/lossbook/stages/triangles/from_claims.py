@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.periods import last_day, month_of
 from lossbook.methods.reserving.earned_part import earned_part
-from lossbook.methods.triangles import Axes, Floats, Integers, accumulate, cut, interpolate
+from lossbook.methods.triangles import Axes, accumulate, cut, interpolate
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import LineTriangles, hide_before, name_month_ends
 

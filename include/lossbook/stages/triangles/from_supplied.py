@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.periods import last_day, month_of
-from lossbook.methods.triangles import Axes, Floats, cut, interpolate, latest_amount, latest_column, place
+from lossbook.methods.triangles import Axes, cut, interpolate, latest_amount, latest_column, place
 from lossbook.stages.stage import Context
 from lossbook.stages.triangles.line_triangles import BASES, LineTriangles, hide_before, name_origins
 

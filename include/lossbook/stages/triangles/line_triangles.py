@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.periods import first_day, last_day
 from lossbook.methods.reserving.earned_part import EarnedPart
-from lossbook.methods.triangles import Axes, Floats, Integers
+from lossbook.methods.triangles import Axes
 
 BASES = ("paid", "incurred", "count")
 
