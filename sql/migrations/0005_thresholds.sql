@@ -35,22 +35,6 @@ CREATE TABLE results.threshold_proposals (
 COMMENT ON TABLE results.threshold_proposals IS
 'Where each diagnostic puts the start of the tail, and their consensus.';
 
-CREATE TABLE results.tail_curves (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    segment text,
-    purpose text NOT NULL,
-    curve text NOT NULL,
-    point integer NOT NULL,
-    x double precision NOT NULL,
-    y double precision NOT NULL,
-    lower double precision,
-    upper double precision,
-    exceedances bigint,
-    UNIQUE NULLS NOT DISTINCT (run_id, line, segment, purpose, curve, point)
-);
-COMMENT ON TABLE results.tail_curves IS 'The plots behind each threshold, of at most 150 points each.';
-
 CREATE TABLE results.tail_statistics (
     run_id bigint NOT NULL,
     line text NOT NULL,

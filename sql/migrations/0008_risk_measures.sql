@@ -1,4 +1,4 @@
--- Several stages write each of these tables. `stage`, or `model` in risk_measures, tells whose a row is.
+-- Several stages write each of these tables. `stage`, or `model` for a simulated year, tells whose a row is.
 CREATE TABLE results.risk_measures (
     run_id bigint NOT NULL,
     model text NOT NULL,
@@ -16,11 +16,81 @@ CREATE TABLE results.risk_measures (
     tail_value_at_risk double precision NOT NULL,
     tail_std_error double precision NOT NULL,
     is_selected boolean NOT NULL,
+    capital double precision CHECK (capital = value_at_risk - mean),
+    parameter_lower double precision,
+    parameter_upper double precision,
+    line text,
+    premium double precision,
+    threshold double precision,
+    comparison text,
+    kendall double precision,
     CHECK (value_at_risk BETWEEN lower AND upper AND tail_value_at_risk >= value_at_risk),
     PRIMARY KEY (run_id, model, scenario, scope, basis, level)
 );
 COMMENT ON TABLE results.risk_measures IS
-'The mean, value at risk and tail value at risk of a simulated year''s loss. lower and upper are the sampling interval of the value at risk.';
+'The mean, value at risk, tail value at risk and capital of a simulated year''s loss, in every model. lower and upper are the sampling interval of the value at risk. Models may hold the same losses, so their capitals must not be added.';
+
+CREATE TABLE results.capital_allocations (
+    run_id bigint NOT NULL,
+    model text NOT NULL,
+    scenario text NOT NULL,
+    line text,
+    scope text NOT NULL,
+    basis text NOT NULL,
+    level double precision NOT NULL,
+    statistic text NOT NULL CHECK (statistic IN ('value_at_risk', 'tail_value_at_risk')),
+    mean double precision NOT NULL,
+    standalone_capital double precision NOT NULL,
+    allocated_capital double precision NOT NULL,
+    is_selected boolean NOT NULL,
+    PRIMARY KEY (run_id, model, scenario, scope, basis, level, statistic)
+);
+COMMENT ON TABLE results.capital_allocations IS
+'The capital of each line, entity or sector group, alone and as its Euler share of the whole. Capital here is the row''s statistic less the mean.';
+
+CREATE TABLE results.cover_results (
+    run_id bigint NOT NULL,
+    model text NOT NULL,
+    scenario text NOT NULL,
+    line text,
+    cover text,
+    attachment double precision,
+    cover_limit double precision,
+    attachment_probability double precision NOT NULL,
+    pierce_probability double precision NOT NULL,
+    exhaustion_probability double precision NOT NULL,
+    mean_recovery double precision NOT NULL,
+    standard_deviation double precision NOT NULL,
+    premium double precision NOT NULL,
+    reinstatement_premium double precision NOT NULL,
+    reinsurance_cost double precision NOT NULL,
+    capital_relief double precision,
+    relief_cost_rate double precision,
+    is_selected boolean NOT NULL,
+    UNIQUE NULLS NOT DISTINCT (run_id, model, scenario, line, cover)
+);
+COMMENT ON TABLE results.cover_results IS
+'What each cover pays and costs in a simulated year, for its placed share. standard_deviation is that of the recoveries. The row with no cover is the whole programme, whose probabilities are those of at least one cover.';
+
+CREATE TABLE results.tail_curves (
+    run_id bigint NOT NULL,
+    stage text NOT NULL,
+    line text,
+    segment text,
+    purpose text,
+    scenario text,
+    curve text NOT NULL,
+    point integer NOT NULL,
+    x double precision NOT NULL,
+    y double precision NOT NULL,
+    lower double precision,
+    upper double precision,
+    exceedances bigint,
+    point_label text,
+    UNIQUE NULLS NOT DISTINCT (run_id, stage, line, segment, purpose, scenario, curve, point)
+);
+COMMENT ON TABLE results.tail_curves IS
+'The points of the diagnostic plots behind each threshold, fitted law and risk model. lower and upper bound y.';
 
 CREATE TABLE results.exceedance_curves (
     run_id bigint NOT NULL,

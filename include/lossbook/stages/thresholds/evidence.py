@@ -56,7 +56,9 @@ def evidence_tables(
     tables = {
         "tail_statistics": pd.DataFrame(evidence.statistics),
         "tail_quantiles": quantiles,
-        "tail_curves": curve_rows(sample, evidence.plots, selection.diagnostics if selection else None),
+        "tail_curves": curve_rows(
+            sample, evidence.plots, selection.diagnostics if selection else None
+        ).assign(stage=context.stage),
     }
     if selection:
         tables["threshold_proposals"] = proposal_rows(sample, selection)
