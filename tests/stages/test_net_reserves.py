@@ -242,3 +242,44 @@ def test_cessions_to_date_depend_on_neither_the_grain_nor_later_bookings(small):
         for run in (latest, 1)
     )
     pd.testing.assert_frame_equal(quarterly.reset_index(drop=True), yearly.reset_index(drop=True))
+
+
+def test_within_a_year_every_method_cedes_only_claims_that_have_occurred_under_a_treaty(insurer):
+    """Each month brings a claim of 10, paid three months later. Only `kept` has a treaty in 2023."""
+    months = pd.date_range("2020-01-01", periods=42, freq="MS")
+    claims = pd.DataFrame({"occurred_on": months, "reported_on": months, "booked_on": months.shift(3)})
+    claims = claims.merge(pd.DataFrame({"line": ["kept", "ended"]}), how="cross")
+    claims["claim_id"] = claims.index.astype(str)
+    insurer.store("claims", claims.drop(columns="booked_on"))
+    insurer.store("claim_movements", claims[["claim_id", "booked_on"]].assign(paid=10))
+    treaties = """
+        line,layer,start_date,end_date,form,placed_share,retention
+        kept,qs,2020-01-01,2023-12-31,quota_share,0.25,
+        ended,sl,2020-01-01,2022-12-31,stop_loss,,50
+    """
+    insurer.store("treaties", treaties)
+    insurer.configure(QUICK)
+
+    insurer.close("2023-06-30", "monthly", "--only", "net_reserves")
+
+    latest = insurer.table("ceded_ultimates", run=1).query("origin == origin.max()")
+    kept, ended = (latest[latest["line"] == line].set_index("method")["ceded"] for line in ("kept", "ended"))
+    assert {"net_triangle", "ceded_triangle"} <= set(kept.index)
+    assert kept.to_dict() == pytest.approx(dict.fromkeys(kept.index, 0.25 * 60))
+    assert ended["net_triangle"] == ended.max() == 0
+
+
+def test_next_years_loss_ratios_apply_to_next_years_premium(insurer):
+    """Every year's loss ratio is 60%, whatever the prices and the volume."""
+    insurer.configure(f"{QUICK}inflation = 0.1\nplanned_exposure_growth = 0.5\n")
+    cells = "fire,2022-01-01,1,60\nfire,2022-01-01,2,60\nfire,2023-01-01,1,120"
+    insurer.store("triangles", f"line,origin,dev,paid\n{cells}")
+    insurer.store("premiums", "line,period_start,premium\nfire,2022-01-01,100\nfire,2023-01-01,200")
+    terms = "line,layer,start_date,form,retention_ratio,premium_rate"
+    insurer.store("treaties", f"{terms}\nfire,sl,2024-01-01,stop_loss,0.5,0.2")
+
+    insurer.close("2023-12-31", "annual", "--only", "net_reserves")
+
+    prices, premium = insurer.table("layer_results", run=1), 200 * 1.1 * 1.5
+    assert prices["ceded"].tolist() == pytest.approx([0.1 * premium] * 2)
+    assert prices.query("is_selected")["premium"].item() == pytest.approx(0.2 * premium)

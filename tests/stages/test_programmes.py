@@ -88,3 +88,26 @@ def test_rates_and_ratios_apply_to_a_whole_year_of_earned_premium(known):
 def test_terms_that_cannot_be_applied_are_refused(known, columns, values, words):
     with pytest.raises(UsageError, match=words):
         programme_of(known(f"line,layer,start_date,{columns}\nfire,xl,2024-01-01,{values}"), "fire")
+
+
+def test_a_treaty_that_is_taken_as_renewed_is_the_one_that_a_longer_row_would_give(known):
+    treaties = (
+        "line,layer,start_date,end_date,retention,premium_rate,index_name\nfire,xl,2023-01-01,{},20,0.1,wages"
+    )
+    renewed, signed = (programme_of(known(treaties.format(end)), "fire") for end in ("", "2024-12-31"))
+
+    assert renewed == signed
+    assert renewed.index_clause.base_date == date(2023, 12, 31)
+
+
+@pytest.mark.parametrize(("successor", "warnings"), [("", 1), ("fire,new,2024-01-01,,,2,30,", 0)])
+def test_a_layer_that_expires_while_another_treaty_runs_on_is_missed_aloud(known, successor, warnings):
+    context = known(f"""
+        line,layer,start_date,end_date,form,inuring_order,retention,placed_share
+        fire,quota,2023-01-01,2025-12-31,quota_share,1,,0.3
+        fire,xl,2023-01-01,,,2,20,
+        {successor}
+    """)
+
+    assert 20 not in retentions(context)
+    assert sum("goes without xl" in each.reason for each in context.decisions) == warnings

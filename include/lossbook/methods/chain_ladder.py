@@ -64,3 +64,8 @@ def project(triangles: Floats, factors: Floats) -> Projection:
         projected = square[..., step] * factors[..., step, None]
         np.copyto(square[..., step + 1], projected, where=is_projected[..., step + 1])
     return Projection(square, is_projected, latest_amount(triangles))
+
+
+def ultimates(triangles: Floats) -> Floats:
+    """Each origin's amount at the last age, by the volume-weighted factors of all links."""
+    return project(triangles, volume_weighted_factors(links_of(triangles))).ultimate

@@ -52,7 +52,6 @@ def by_ceded_triangle(ceded: Floats) -> Floats:
 
 
 def _ultimates(triangle: Floats) -> Floats:
-    links = chain_ladder.links_of(triangle)
-    if not links.is_used.any():
+    if not chain_ladder.links_of(triangle).is_used.any():
         raise NoFit("only its latest diagonal is known")
-    return chain_ladder.project(triangle, chain_ladder.volume_weighted_factors(links)).ultimate
+    return chain_ladder.ultimates(triangle)

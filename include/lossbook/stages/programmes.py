@@ -44,24 +44,22 @@ class TreatyYear:
     deposits: dict[str, float]  # the deposit premium of the placed share, by cover that has one
 
 
-def programme_of(context: Context, line: str, day: date | None = None) -> TreatyYear:
+def programme_of(context: Context, line: str, day: date | None = None, growth: float = 1.0) -> TreatyYear:
     """The covers in force on a day, such as the first of a past origin. By default, those of next year.
 
     Next year starts the day after the valuation date. If its treaties are not signed yet, those that have
-    just expired are taken as renewed on the same terms, and the run says so.
+    just expired are taken as renewed on the same terms, and the run says so. `growth` multiplies the earned
+    premium that rates and ratios apply to, for a caller that projects the claims to next year's volume.
     """
     terms = context.frames["treaty_terms"]
     if len(faulty := terms[terms["fault"].notna()]):
         fault = faulty["fault"].iloc[0].split(": ", 1)[1]
         raise UsageError(f"A row of `treaties` cannot be used: {fault}. Correct it and load the file again.")
     terms = terms[terms["line"] == line]
-    rows = _in_force(terms, day or context.valuation_date + timedelta(days=1))
-    if day is None and not rows and (rows := _in_force(terms, context.valuation_date)):
-        reason = "Next year's treaties are not known yet, so the expiring ones are taken as renewed."
-        context.remark("fallback", line, "treaties", reason)
+    rows = _next_year(context, line, terms) if day is None else _in_force(terms, day)
     contracts = tuple(sorted({row["contract_id"] for row in rows if "contract_id" in row}))
     try:
-        covers = [_cover(row, _premium_base(context, row), contracts) for row in rows]
+        covers = [_cover(row, _premium_base(context, row, growth), contracts) for row in rows]
         programme = Programme(tuple(covers), context.line(line).treaty_erosion)
         clause = _index_clause(rows)
     except BadTerms as error:
@@ -74,6 +72,24 @@ def programme_of(context: Context, line: str, day: date | None = None) -> Treaty
     return TreatyYear(programme, clause, contracts, deposits)
 
 
+def _next_year(context: Context, line: str, terms: pd.DataFrame) -> list[Row]:
+    first_day = pd.Timestamp(context.valuation_date + timedelta(days=1))
+    signed, expiring = _in_force(terms, first_day), _in_force(terms, context.valuation_date)
+    if expiring and not signed:
+        reason = "Next year's treaties are not known yet, so the expiring ones are taken as renewed."
+        context.remark("fallback", line, "treaties", reason)
+        # A renewal starts a year of its own, which moves the base of an index clause.
+        return [row | {"origin": first_day} for row in expiring]
+    ended = {row["layer"] for row in expiring} - {row["layer"] for row in signed}
+    if ended and all(row["start_date"] < first_day for row in signed):
+        reason = (
+            f"Next year's programme goes without {', '.join(sorted(ended))}, as other treaties run on and "
+            "none is new. If there is a renewal, add it to `treaties`."
+        )
+        context.remark("warning", line, "treaties", reason)
+    return signed
+
+
 def _in_force(terms: pd.DataFrame, day: date) -> list[Row]:
     rows = terms[(terms["origin"] <= pd.Timestamp(day)) & (terms["last_day"] >= pd.Timestamp(day))]
     return [
@@ -82,13 +98,13 @@ def _in_force(terms: pd.DataFrame, day: date) -> list[Row]:
     ]
 
 
-def _premium_base(context: Context, row: Row) -> float | None:
+def _premium_base(context: Context, row: Row, growth: float) -> float | None:
     """The treaty's own figure, else what the line earned in its year, else in the latest year before it."""
     if "premium_base" in row:
         return row["premium_base"]
     earned = context.frames["subject_premiums"]
     earned = earned[(earned["line"] == row["line"]) & (earned["origin"] <= row["origin"])]
-    return float(earned["premium"].iloc[-1]) if len(earned) else None
+    return growth * float(earned["premium"].iloc[-1]) if len(earned) else None
 
 
 def _cover(row: Row, base: float | None, contracts: tuple[str, ...]) -> Cover:

@@ -45,8 +45,7 @@ def project_counts(
     latest = latest_amount(cumulative)
     is_ahead = np.arange(cumulative.shape[1]) > latest_column(cumulative)[:, None]
     if method == "chain_ladder":
-        factors = chain_ladder.volume_weighted_factors(chain_ladder.links_of(cumulative))
-        future = chain_ladder.project(cumulative, factors).ultimate - latest
+        future = chain_ladder.ultimates(cumulative) - latest
         at_first_age = latest[-1]
     else:
         rates = additive_rates(cumulative, exposure, is_weighted=method == "additive_weighted")

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lossbook.methods import gross_to_net
+from lossbook.methods import chain_ladder, gross_to_net
 from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
+from lossbook.methods.straight_lines import ratio
 from lossbook.methods.treaties.cession import Cession
 from lossbook.methods.triangles import latest_amount
 from lossbook.stages.net_reserves.book import CENT, Book
@@ -74,7 +75,8 @@ def benchmarks(
     }
     ceded = {method: paid.to_date + rate * book.reserve for method, rate in rates.items()}
 
-    is_open = (np.abs(book.reserve) > CENT) & [bool(year.programme.covers) for year in years[: book.years]]
+    is_covered = np.array([bool(year.programme.covers) for year in years[: book.years]])
+    is_open = (np.abs(book.reserve) > CENT) & is_covered
     ceded["cession_ratio"] = book.ultimate * gross_to_net.cession_rates(
         incurred.to_date, gross_incurred, is_open
     )
@@ -83,13 +85,24 @@ def benchmarks(
         reason = "Years that have ceded nothing take the cession ratio of older years with other terms."
         context.remark("note", book.line, "cession_ratio", reason)
 
+    ceded |= _by_triangles(context, book, incurred)
+    # Factors that were measured on other years would have a year with no treaty cede something.
+    return {method: np.where(is_covered, amounts, 0.0) for method, amounts in ceded.items()}
+
+
+def _by_triangles(context: Context, book: Book, incurred: Account) -> dict[str, Floats]:
     gross = np.where(np.isnan(incurred.ceded), np.nan, incurred.gross)
+    occurred = np.ones(book.years)
+    if book.elapsed < 1:
+        # The chain ladder runs to the end of the latest year, and the gross ultimate to the valuation date.
+        occurred[-1] = ratio(book.ultimate, chain_ladder.ultimates(gross), 1.0)[-1]
+    ceded = {}
     for method, project in {
         "net_triangle": lambda: gross_to_net.by_net_triangle(incurred.ceded, gross),
         "ceded_triangle": lambda: gross_to_net.by_ceded_triangle(incurred.ceded),
     }.items():
         try:
-            ceded[method] = project()
+            ceded[method] = project() * occurred
         except NoFit as error:
             context.remark("skip", book.line, method, f"The {method.replace('_', ' ')} is left out: {error}.")
     return ceded

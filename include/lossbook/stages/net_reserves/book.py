@@ -53,6 +53,11 @@ class Book:
     def reserve(self) -> Floats:
         return self.ultimate - self.paid_to_date
 
+    @property
+    def to_next_year(self) -> tuple[Floats, Floats]:
+        """What takes each past year to next year's prices, and to next year's exposure."""
+        return self.as_if_factor[:-1] / self.as_if_factor[-1], self.exposure[-1] / self.exposure[:-1]
+
     @cached_property
     def claim_year(self) -> Integers:
         return self.claims["year"].to_numpy()

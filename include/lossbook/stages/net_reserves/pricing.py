@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lossbook.methods.arrays import Floats
 from lossbook.methods.compound.exact import Grid, by_fft
 from lossbook.methods.large_claims.uncertainty import parameter_interval
 from lossbook.methods.treaties.cession import cede
@@ -50,19 +49,13 @@ def next_year(simulator: Simulator, calibration: Calibration) -> list[Row]:
     return rows
 
 
-def _to_next_year(simulator: Simulator) -> tuple[Floats, Floats]:
-    """What takes each past year to next year's prices, and to next year's exposure."""
-    book = simulator.book
-    return book.as_if_factor[:-1] / book.as_if_factor[-1], book.exposure[-1] / book.exposure[:-1]
-
-
 def _simulate(
     simulator: Simulator, name: str, models: list[Model], size: int, mean_excess: float | None = None
 ) -> Outcomes:
     """Below the threshold, next year's cost is normal, with the mean and spread of the restated years."""
     book, year = simulator.book, simulator.years[-1]
     losses, excess = simulator.draw(name, models, year, size)
-    prices, exposure = _to_next_year(simulator)
+    prices, exposure = book.to_next_year
     capped = simulator.capped.ultimate * prices * exposure
     normals = simulator.context.random(book.line, "next year capped").standard_normal(size)
     errors = (normals - normals.mean()) * (capped.std(ddof=1) if book.years > 1 else 0.0)
@@ -77,7 +70,7 @@ def _burning_cost(simulator: Simulator, year: Year) -> list[Row]:
     Claims are not developed, so this is too low for a line that settles slowly.
     """
     book, past = simulator.book, simulator.years[:-1]
-    prices, exposure = _to_next_year(simulator)
+    prices, exposure = book.to_next_year
     amounts = np.fmin(book.latest(book.claim_incurred), book.limits) * prices[book.claim_year]
     # A stop loss is set against next year's volume, so the small claims are brought to it beforehand.
     small = latest_amount(book.incurred) * prices - np.bincount(book.claim_year, amounts, book.years)

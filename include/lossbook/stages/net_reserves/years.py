@@ -140,7 +140,8 @@ def years_of(context: Context, book: Book) -> list[Year]:
         context.remark("warning", book.line, "treaties", reason)
     _warn_of_stale_indices(context, book.line, treaties)
     if book.elapsed == 1:
-        treaties.append(programme_of(context, book.line))
+        prices, exposure = book.to_next_year
+        treaties.append(programme_of(context, book.line, growth=prices[-1] * exposure[-1]))
     return [_year(context, book, *each, large_rates, gross_rates) for each in enumerate(treaties)]
 
 

@@ -30,9 +30,7 @@ def average_costs(triangles: LineTriangles) -> Floats:
     amounts = cells.get("incurred", cells.get("paid"))
     if amounts is None or "count" not in cells:
         return np.full(len(triangles.axes.origins), np.nan)
-    both = np.stack([amounts, cells["count"]])
-    factors = chain_ladder.volume_weighted_factors(chain_ladder.links_of(both))
-    return ratio(*chain_ladder.project(both, factors).ultimate)
+    return ratio(chain_ladder.ultimates(amounts), chain_ladder.ultimates(cells["count"]))
 
 
 def estimate_rate(
