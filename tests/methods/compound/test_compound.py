@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lossbook.methods.compound.exact import Grid, Moments, by_fft, by_panjer
+from lossbook.methods.compound.quantile_table import QuantileTable
 from lossbook.methods.compound.simulation import simulate
-from lossbook.methods.compound.sources import Losses, Source, above, collective, side_by_side
+from lossbook.methods.compound.sources import Losses, Source, above, collective
 from lossbook.methods.errors import NoFit
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
@@ -140,6 +141,29 @@ def test_what_a_grid_cannot_tell_is_refused():
         Moments.of(CountLaw(10), *(DANISH.moment(order) for order in (1, 2, 3)))
 
 
+@pytest.mark.parametrize(
+    "law",
+    [
+        DANISH,
+        DANISH.capped(40),
+        Law("gpd", (-0.3, 7), shift=10),
+        Law("pareto", (1, 100), upper=1e6),
+        Law("normal", (100, 10)),
+        Law("lognormal", (8, 2)),
+        Law("lognormal", (2, 3), lower=1e4),
+        Law("gamma", (0.2, 0.01)),
+        Law("weibull", (0.2, 1e-3), lower=1e4),
+    ],
+    ids=str,
+)
+def test_tabulated_claims_are_those_of_exact_inversion(law):
+    exact, tabulated = (each.sample(np.random.default_rng(1), 100_000) for each in (law, QuantileTable(law)))
+
+    np.testing.assert_allclose(tabulated, exact, rtol=1e-5)
+    assert tabulated.mean() == pytest.approx(exact.mean(), rel=2e-6)
+    assert np.array_equal(tabulated == law.cap, exact == law.cap)
+
+
 def test_threads_change_nothing_and_blocks_do_not_repeat():
     one, many = (simulate(source(CountLaw(40, 3)), 9001, DANISH_LAYER, threads) for threads in (1, 5))
 
@@ -160,16 +184,17 @@ TOWER = (
         (TOWER, {}),
         ((*TOWER, Cover("under", retention=12, limit=2, inuring_order=2)), {}),
         ((*TOWER, Cover("share", "quota_share", placed_share=0.3, inuring_order=0)), {}),
-        ((*TOWER, Cover("stop", "stop_loss", 150, 40, inuring_order=2)), {"attritional": 100.0}),
+        ((*TOWER, Cover("stop", "stop_loss", 150, 40, inuring_order=2)), {}),
         ((Cover("indexed", retention=20, limit=30, is_indexed=True),), {"index_factor": 0.7}),
     ],
 )
 def test_simulated_years_are_ceded_as_actual_ones_are(covers, traits):
     losses, programme = source(CountLaw(3), **traits), Programme(covers, "in_order")
     drawn = losses.draw(0, 500)
-    expected = cede(programme, drawn.amounts, drawn.counts, **traits)
+    attritional = np.linspace(50, 150, 500)
+    expected = cede(programme, drawn.amounts, drawn.counts, attritional=attritional, **traits)
 
-    years = simulate(losses, 500, programme)
+    years = simulate(losses, 500, programme, attritional=attritional)
 
     for name in ("gross", "ceded", "net", "premium", "reinstatement_premium", "is_pierced", "is_exhausted"):
         assert getattr(years, name) == pytest.approx(getattr(expected, name)), name
@@ -178,9 +203,12 @@ def test_simulated_years_are_ceded_as_actual_ones_are(covers, traits):
 
 
 def test_parts_share_annual_terms_and_keep_their_own_totals():
-    parts = [source(CountLaw(4), name="north"), source(CountLaw(6), name="south")]
+    def draw(block, years):
+        losses = source(CountLaw(10)).draw(block, years)
+        is_north = np.random.default_rng(block).random(len(losses.amounts)) < 0.4
+        return Losses(losses.counts, losses.amounts[:, None] * np.column_stack([is_north, ~is_north]))
 
-    years = simulate(side_by_side(parts), 100_000, DANISH_LAYER)
+    years = simulate(Source(draw, 10), 100_000, DANISH_LAYER)
 
     assert_mean(years.ceded[:, 0], 34.98778717)
     assert years.gross_by_part.sum(axis=1) == pytest.approx(years.gross)

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lossbook.methods.compound.kernel import run_years
 from lossbook.methods.compound.sources import Losses, Source
@@ -67,9 +68,16 @@ class Years:
 
 
 def simulate(
-    source: Source, years: int, programme: Programme | None = None, threads: int | None = None
+    source: Source,
+    years: int,
+    programme: Programme | None = None,
+    threads: int | None = None,
+    attritional: ArrayLike = 0.0,
 ) -> Years:
-    """Draw and cede so many years. The same source and years give the same losses under any programme."""
+    """Draw and cede so many years. The same source and years give the same losses under any programme.
+
+    `attritional` is the total of the losses too small to list, for every year or for each.
+    """
     if years < 1:
         raise ValueError(f"a simulation needs at least one year, and was asked for {years}")
     programme = programme or Programme()
@@ -78,7 +86,7 @@ def simulate(
 
     first = source.draw(0, min(length, years))
     parts = first.amounts.shape[1] if first.amounts.ndim == 2 else 0
-    counts, gross, largest = np.empty(years, np.int64), np.empty(years), np.empty(years)
+    counts, gross, largest = np.empty(years, np.int64), np.full(years, attritional, float), np.empty(years)
     gross_by_part, largest_by_part = np.zeros((years, parts)), np.zeros((years, parts))
     outcome = np.empty((years, len(terms), kernel.OUTCOMES))
 
@@ -95,11 +103,9 @@ def simulate(
             largest_by_part[rows][has_loss] = np.maximum.reduceat(amounts, starts)
             amounts = amounts.sum(axis=1)
 
-        given = dict(losses.traits)
-        gross[rows] = given.pop("attritional", 0.0)
-        traits = loss_traits(len(amounts), **given)
+        traits = loss_traits(len(amounts), **losses.traits)
         scratch = np.empty((len(terms) + 1, counts[rows].max() + 1))
-        floor = -np.inf if given else _lowest_ceded(programme)
+        floor = -np.inf if losses.traits else _lowest_ceded(programme)
         run_years(
             terms, floor, counts[rows], amounts, traits, scratch, gross[rows], largest[rows], outcome[rows]
         )

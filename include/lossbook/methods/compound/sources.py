@@ -1,12 +1,13 @@
 """Where simulated losses come from: a count and a severity law, or any function that draws years."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lossbook.methods.compound.quantile_table import QuantileTable
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
 
@@ -17,7 +18,7 @@ class Losses:
 
     counts: np.ndarray  # of losses in each year
     amounts: np.ndarray  # one per loss, or losses by parts (entities, sectors), whose sum is ceded
-    # As in `treaties.cession.cede`: `attritional`, `risk`, `index_factor`, `sum_insured` or `unexpired`.
+    # As in `treaties.cession.cede`: `risk`, `index_factor`, `sum_insured` or `unexpired`.
     traits: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
@@ -37,11 +38,12 @@ def collective(
     count: CountLaw, severity: Severity, streams: Callable[[int], np.random.Generator], **traits: float
 ) -> Source:
     """The collective model: independent amounts, independent of their number. `streams` is by block."""
+    claims = QuantileTable(severity) if isinstance(severity, Law) else severity
 
     def draw(block: int, years: int) -> Losses:
         random = streams(block)
         counts = count.sample(random, years)
-        return Losses(counts, severity.sample(random, int(counts.sum())), traits)
+        return Losses(counts, claims.sample(random, int(counts.sum())), traits)
 
     return Source(draw, count.mean)
 
@@ -52,22 +54,3 @@ def above(amount: float, count: CountLaw, severity: Law) -> tuple[CountLaw, Law]
     if share == 0:
         return CountLaw(0), severity
     return CountLaw(count.mean * share, count.size), replace(severity, lower=max(amount, severity.lower))
-
-
-def side_by_side(sources: Sequence[Source]) -> Source:
-    """Plain sources as the parts of one portfolio, so that their losses erode the same annual terms."""
-
-    def draw(block: int, years: int) -> Losses:
-        parts = [source.draw(block, years) for source in sources]
-        if any(part.traits or part.amounts.ndim != 1 for part in parts):
-            raise ValueError("only sources with no traits or parts go side by side; draw these in one source")
-        year = np.concatenate([np.repeat(np.arange(years), part.counts) for part in parts])
-        column = np.repeat(np.arange(len(parts)), [len(part.amounts) for part in parts])
-        order = np.argsort(year, kind="stable")
-        amounts = np.zeros((len(order), len(parts)))
-        amounts[np.arange(len(order)), column[order]] = np.concatenate([part.amounts for part in parts])[
-            order
-        ]
-        return Losses(np.bincount(year, minlength=years), amounts)
-
-    return Source(draw, sum(source.losses_per_year for source in sources))

@@ -1,6 +1,7 @@
 """Next year's cost of one line, simulated gross and net of its treaties."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,19 +31,15 @@ class SimulatedLine:
 
 def simulate_line(context: Context, model: LineModel, copula: Copula, outputs: Outputs) -> SimulatedLine:
     line, settings = model.history.line, context.settings.premium_risk
-    source, block_years = _large_claims(context, model)
+    source = _large_claims(context, model)
     large = simulate(source, settings.simulations).gross
     attritional = _attritional(context, model, copula, large)
     losses: dict[Basis, np.ndarray] = dict.fromkeys(
         ("gross", "net", "net_with_reinstatements"), attritional + large
     )
     if (programme := _usable_programme(context, model.history)).covers:
-
-        def draw(block: int, years: int) -> Losses:
-            traits = {"attritional": attritional[block * block_years[0] :][:years]}
-            return replace(source.draw(block, years), traits=traits)
-
-        ceded = simulate(replace(source, draw=draw), settings.simulations, programme)
+        # The attritional costs depend on the ranks of all the years, so ceding takes a second pass.
+        ceded = simulate(source, settings.simulations, programme, attritional=attritional)
         losses |= {"net": ceded.net, "net_with_reinstatements": ceded.net_with_reinstatements}
 
     def measured(amounts: np.ndarray, scenario: str, basis: Basis) -> pd.DataFrame:
@@ -76,19 +73,10 @@ def capital_columns(measures: pd.DataFrame) -> pd.DataFrame:
     return unexpected.clip(lower=0).rename(columns={"value_at_risk": "capital"})
 
 
-def _large_claims(context: Context, model: LineModel) -> tuple[Source, dict[int, int]]:
-    """The source, and the years in each block that it has drawn, so that a second pass can line up."""
-    block_years: dict[int, int] = {}
-    line = model.history.line
-    claims = model.large and collective(
-        *model.large, lambda block: context.random(line, "large claims", block)
-    )
-
-    def draw(block: int, years: int) -> Losses:
-        block_years[block] = years
-        return claims.draw(block, years) if claims else Losses(np.zeros(years, dtype=np.int64), np.empty(0))
-
-    return Source(draw, claims.losses_per_year if claims else 0.0), block_years
+def _large_claims(context: Context, model: LineModel) -> Source:
+    if model.large is None:
+        return Source(lambda block, years: Losses(np.zeros(years, dtype=np.int64), np.empty(0)), 0.0)
+    return collective(*model.large, partial(context.random, model.history.line, "large claims"))
 
 
 def _attritional(context: Context, model: LineModel, copula: Copula, large: np.ndarray) -> np.ndarray:
