@@ -148,29 +148,55 @@ def test_reinsurers_of_a_group_are_one_name_and_downgrades_cost_capital(rerun, s
     assert alone < requirement["one_step_down"] < requirement["two_steps_down"]
 
 
-def test_no_line_is_in_both_premium_risk_and_a_catastrophe_model(rerun):
+@pytest.fixture
+def own_models(rerun):
+    """The comparisons, given the selected rows of `risk_measures` for two independent lines."""
     names = ["fire", "motor"]
     pairs = pd.MultiIndex.from_product([names, names], names=["line_a", "line_b"]).to_frame(index=False)
-    measures = {"scope": "total", "basis": "net", "level": 0.995, "mean": 2.0, "value_at_risk": 9.0}
-    frames = {
-        "line_capital": pd.DataFrame({"line": names, "basis": "net", "capital": [3.0, 4.0]}),
-        "correlations": pairs.assign(correlation=[1.0, 0, 0, 1], is_selected=True),
-        "risk_measures": pd.DataFrame(
-            measures | {"model": ["premium_risk", "windstorm"], "is_selected": True}
-        ),
-    }
+    correlations = pairs.assign(correlation=[1.0, 0, 0, 1], is_selected=True)
 
-    def own(**changes):
-        return rerun(**frames, **changes)["own_model_comparisons"].set_index("model")
+    def compare(rows, **changes):
+        selected = pd.DataFrame(rows, columns=["model", "scope", "basis", "level", "capital"])
+        measures = pd.concat(
+            [selected.assign(is_selected=False, capital=99.0), selected.assign(is_selected=True)]
+        )
+        tables = rerun(risk_measures=measures, correlations=correlations, **changes)
+        return tables["own_model_comparisons"].set_index("model")
 
-    assert own().loc["windstorm", "capital"] == 7
-    assert list(own().loc["premium_risk", ["capital", "requirement"]]) == pytest.approx([4, 3 * 0.08 * 18e6])
+    return compare
+
+
+PREMIUM_RISK = [("premium_risk", "fire", "net", 0.995, 3.0), ("premium_risk", "motor", "gross", 0.995, 4.0)]
+
+
+def test_no_line_is_in_both_premium_risk_and_a_catastrophe_model(own_models):
+    rows = [*PREMIUM_RISK, ("windstorm", "total", "net", 0.995, 7.0)]
     apart = {"lines": {"fire": {"has_modelled_storms": False}}}
-    assert own(**apart).loc["premium_risk", "capital"] == 5
-    assert "credit for the treaties" not in own(**apart).loc["premium_risk", "caveat"]
-    frames["line_capital"] = pd.concat([frames["line_capital"], frames["line_capital"].assign(basis="gross")])
-    assert "credit for the treaties of: fire." in own(**apart).loc["premium_risk", "caveat"]
-    assert own(**apart, event_capital=pd.DataFrame({"line": ["motor"]})).loc["premium_risk", "capital"] == 3
+    cargo = ("cargo", "motor", "net", 0.995, 1.0)
+
+    compared = own_models(rows).loc["premium_risk", ["capital", "requirement"]]
+    assert list(compared) == pytest.approx([4, 3 * 0.08 * 18e6])
+    assert own_models(rows, **apart).loc["premium_risk", "capital"] == 5
+    assert own_models([*rows, cargo], **apart).loc["premium_risk", "capital"] == 3
+
+
+@pytest.mark.parametrize(("gross", "is_said"), [(3.0, True), (8.0, False)])
+def test_treaties_that_only_the_formula_credits_are_named(own_models, gross, is_said):
+    compared = own_models([*PREMIUM_RISK, ("premium_risk", "fire", "gross", 0.995, gross)]).loc[
+        "premium_risk"
+    ]
+
+    assert (compared["capital"], compared["basis"]) == (5, "net")
+    assert ("credit for the treaties of: fire." in compared["caveat"]) == is_said
+
+
+@pytest.mark.parametrize("model", ["windstorm", "cargo"])
+@pytest.mark.parametrize(("levels", "stated"), [((0.99, 0.995, 0.999), "99.5%"), ((0.9, 0.99), "99%")])
+def test_a_model_is_compared_at_its_level_nearest_to_the_formulas(own_models, model, levels, stated):
+    compared = own_models([(model, "total", "net", level, level) for level in levels]).loc[model]
+
+    assert compared["capital"] == levels[1]
+    assert f"the {stated} value at risk" in compared["caveat"]
 
 
 @pytest.mark.parametrize(

@@ -119,10 +119,8 @@ STAGE = Stage(
         "ceded_ultimates",
         "ceded_cash_flows",
         "reinsurer_recoverables",
-        "line_capital",
         "correlations",
         "zone_exposures",
-        "event_capital",
         "risk_measures",
     ),
     writes=(

@@ -1,6 +1,7 @@
 """The insurer's own models beside the standard formula, with no loss counted in two of them."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,40 +15,51 @@ from lossbook.stages.solvency.underwriting import Underwriting
 
 LEVEL = 0.995
 _FIRE = 7
-_COLUMNS = ["model", "basis", "capital", "requirement", "caveat"]
-Row = tuple[str, str, float, float, str]
+_MOST_NET_FIRST = ("net_with_reinstatements", "net", "gross")
+# Each catastrophe model, with the nearest scenario of the formula and how the two differ.
+_CATASTROPHES = {
+    "windstorm": (
+        "windstorm",
+        "A year of storms on the modelled entities, against two storms in each region.",
+    ),
+    "cargo": (
+        "marine",
+        "A year of man-made cargo events. The formula's vessel and platform are other losses.",
+    ),
+}
+
+
+class Comparison(NamedTuple):
+    """A row of `own_model_comparisons`."""
+
+    model: str
+    basis: str
+    capital: float
+    requirement: float
+    caveat: str
 
 
 def comparisons(book: Book, underwriting: Underwriting, charges: Charges) -> pd.DataFrame:
-    measures = book.context.frames["risk_measures"]
-    totals = measures[measures["is_selected"] & (measures["scope"] == "total") & (measures["level"] == LEVEL)]
-    rows = [*_premium_risk(book, underwriting, measures), *_reserve_risk(book, underwriting)]
-    for model, peril, caveat in (
-        (
-            "windstorm",
-            "windstorm",
-            "A year of storms on the modelled entities, against two storms in each region.",
-        ),
-        (
-            "cargo",
-            "marine",
-            "A year of man-made cargo events. The formula's vessel and platform are other losses.",
-        ),
-    ):
-        if (own := _most_net(totals[totals["model"] == model])) is not None:
-            basis, capital = own["basis"].iloc[0], (own["value_at_risk"] - own["mean"]).iloc[0]
-            stated = (
-                f"{caveat} The own figure is the 99.5% value at risk less the mean; the formula's is net."
-            )
-            rows.append((model, basis, capital, charges[peril].complete, stated))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    rows = [*_premium_risk(book, underwriting), *_reserve_risk(book, underwriting)]
+    for model, (peril, difference) in _CATASTROPHES.items():
+        measures = _measures(book, model)
+        if "total" in measures.index:
+            own = measures.loc["total"]
+            caveat = f"{difference} The own figure is {_definition(own['level'])}; the formula's is net."
+            rows.append(Comparison(model, own["basis"], own["capital"], charges[peril].complete, caveat))
+    return pd.DataFrame(rows, columns=Comparison._fields)
 
 
-def _most_net(rows: pd.DataFrame) -> pd.DataFrame | None:
-    for basis in ("net_with_reinstatements", "net", "gross"):
-        if (rows["basis"] == basis).any():
-            return rows[rows["basis"] == basis]
-    return None
+def _measures(book: Book, model: str, bases: tuple[str, ...] = _MOST_NET_FIRST) -> pd.DataFrame:
+    """A model's selected row for each scope, at the level nearest the formula's, on its first of `bases`."""
+    rows = book.context.frames["risk_measures"]
+    rows = rows[rows["is_selected"] & (rows["model"] == model) & rows["basis"].isin(bases)]
+    ranked = rows.assign(distance=(rows["level"] - LEVEL).abs(), rank=rows["basis"].map(bases.index))
+    return ranked.sort_values(["distance", "rank"]).drop_duplicates("scope").set_index("scope")
+
+
+def _definition(level: float) -> str:
+    return f"the {100 * level:g}% value at risk less the mean"
 
 
 def _has_modelled_storms(book: Book, line: Line) -> bool:
@@ -56,41 +68,41 @@ def _has_modelled_storms(book: Book, line: Line) -> bool:
     )
 
 
-def _premium_risk(book: Book, underwriting: Underwriting, measures: pd.DataFrame) -> Iterator[Row]:
-    frames = book.context.frames
-    if (own := _most_net(frames["line_capital"])) is None:
+def _premium_risk(book: Book, underwriting: Underwriting) -> Iterator[Comparison]:
+    own = _measures(book, "premium_risk")
+    if own.empty:
         return
-    capitals = own.set_index("line")["capital"]
-    elsewhere = set(frames["event_capital"]["line"])
-    if (measures["model"] == "windstorm").any():
+    elsewhere = set(_measures(book, "cargo").index)
+    if len(_measures(book, "windstorm")):
         elsewhere |= {line.name for line in underwriting.lines if _has_modelled_storms(book, line)}
-    names = [line.name for line in underwriting.lines if line.name in capitals and line.name not in elsewhere]
-    if not names:
+    lines = [line for line in underwriting.lines if line.name in own.index and line.name not in elsewhere]
+    if not lines:
         return
-    cells = frames["correlations"][frames["correlations"]["is_selected"]]
+    names = [line.name for line in lines]
+    own = own.loc[names]
+    cells = book.context.frames["correlations"].query("is_selected")
     matrix = cells.pivot(index="line_a", columns="line_b", values="correlation").loc[names, names]
-    capital = float(total_capital(capitals[names].to_numpy(), matrix.to_numpy()))
-    is_known = not any(np.isnan(line.earned) for line in underwriting.lines if line.name in names)
+    capital = float(total_capital(own["capital"].to_numpy(), matrix.to_numpy()))
+    is_known = not any(np.isnan(line.earned) for line in lines)
     formula = underwriting.risk(underwriting.premium_volume(lines=names), 0.0).capital if is_known else np.nan
-    level = measures.loc[measures["model"] == "premium_risk", "level"].max()
     caveat = (
-        f"Next year's claims at ultimate, undiscounted: the {level:.1%} value at risk less the mean, under "
-        "the selected correlations, against premium risk alone. The own figure holds the largest single "
+        f"Next year's claims at ultimate, undiscounted: {_definition(own['level'].iloc[0])}, under the "
+        "selected correlations, against premium risk alone. The own figure holds the largest single "
         "claims, which the formula puts in catastrophe risk, and grows against it as a book gets smaller."
     )
-    caveat += _without_relief(book, own, names) + _left_out(book, names, elsewhere)
-    yield "premium_risk", own["basis"].iloc[0], capital, formula, caveat
+    caveat += _without_relief(book, lines, own["capital"]) + _left_out(book, names, elsewhere)
+    yield Comparison("premium_risk", min(own["basis"], key=_MOST_NET_FIRST.index), capital, formula, caveat)
 
 
-def _without_relief(book: Book, own: pd.DataFrame, included: list[str]) -> str:
+def _without_relief(book: Book, lines: list[Line], capitals: pd.Series) -> str:
     """Names the reinsured lines whose own figure is the gross one, since the formula's is always net."""
-    gross = book.context.frames["line_capital"].query("basis == 'gross'")
-    same = set(own.merge(gross, on=["line", "capital"])["line"]) & set(included)
-    names = [line.name for line in book.lines if line.programme.covers and line.name in same]
+    gross = _measures(book, "premium_risk", ("gross",))["capital"]
+    reinsured = [line.name for line in lines if line.programme.covers]
+    names = [name for name in reinsured if capitals[name] == gross.get(name)]
     return f" Only the formula gives credit for the treaties of: {', '.join(names)}." if names else ""
 
 
-def _reserve_risk(book: Book, underwriting: Underwriting) -> Iterator[Row]:
+def _reserve_risk(book: Book, underwriting: Underwriting) -> Iterator[Comparison]:
     totals = book.context.frames["reserve_totals"]
     totals = totals[totals["is_selected"]].dropna(subset="one_year_std_error").set_index("line")
     lines = [line for line in underwriting.lines if line.name in totals.index]
@@ -107,7 +119,7 @@ def _reserve_risk(book: Book, underwriting: Underwriting) -> Iterator[Row]:
         "Past claims over one year: Merz and Wüthrich's error in a lognormal law at 99.5%, less the mean, "
         "under the formula's correlations. Both are on the gross, undiscounted reserve without expenses."
     )
-    yield "reserve_risk", "gross", capital, formula, caveat + _left_out(book, names, set())
+    yield Comparison("reserve_risk", "gross", capital, formula, caveat + _left_out(book, names, set()))
 
 
 def _left_out(book: Book, included: list[str], elsewhere: set[str]) -> str:
