@@ -25,7 +25,7 @@ datasets:
         ('3 Market', 1, component = 'market'), ('4 Life, health', 1, component IN ('life', 'health')),
         ('5 Diversification', 1, component = 'basic'), ('5 Diversification', -1, parent = 'basic'),
         ('6 Operational', 1, component = 'operational'),
-        ('7 Other', 1, parent IN ('scr', 'partial_scr') AND component NOT IN ('basic', 'operational'))
+        ('7 Other', 1, component IN ('intangibles', 'adjustment', 'add_on'))
       ) AS steps (step, sign, applies)
       WHERE applies
     metrics: {Change: sum(change)}
@@ -40,7 +40,9 @@ datasets:
       Discounted: CASE WHEN count(lacks) = 0 AND bool_and(basis = 'discounted') THEN sum(gross) END
   segment_risks:
     sql: SELECT *, replace(solvency_segment, '_', ' ') AS segment FROM reporting.segment_risks
-    metrics: {Premium volume: sum(premium_volume), Reserve volume: sum(reserve_volume)}
+    metrics:
+      Premium volume: CASE WHEN count(lacks) = 0 THEN sum(premium_volume) END
+      Reserve volume: CASE WHEN count(lacks) = 0 THEN sum(reserve_volume) END
   own_model_comparisons:
     sql: SELECT * FROM reporting.own_model_comparisons
     metrics:

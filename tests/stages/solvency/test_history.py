@@ -61,6 +61,29 @@ def test_the_movements_of_claims_and_unearned_premium_come_from_the_records(insu
     assert cells_of(insurer, "S.26.05").loc["R0130", "C0060"] == pytest.approx(365 + 31)
 
 
+def test_a_claims_provision_is_complete_only_with_all_payments_to_date(insurer):
+    insurer.configure("[defaults]\nsolvency_line = 7\nbootstrap_draws = 0")
+    cells = pd.DataFrame({"origin": ["2024-01-01", "2024-01-01", "2025-01-01"], "dev": [1, 2, 1]})
+    cells = cells.assign(incurred=[100.0, 110, 100], paid=[20.0, 50, 20])
+    known = {
+        "whole": [True, True, True],
+        "no paid": [False, False, False],
+        "one year unpaid": [False, False, True],
+        "paid is late": [True, False, False],
+    }
+    lines = [
+        cells.assign(line=line, paid=cells["paid"].where(pd.Series(each))) for line, each in known.items()
+    ]
+    insurer.store("triangles", pd.concat(lines, ignore_index=True))
+    insurer.close("2025-12-31")
+
+    claims = insurer.table("technical_provisions").query("provision == 'claims'").set_index("line")
+    assert list(claims.index[claims["lacks"].isna()]) == ["whole"]
+    assert claims.loc["whole", "gross"] == pytest.approx(220 - 70)
+    assert "case reserves are left out" in claims.loc["no paid", "lacks"]
+    assert np.isnan(cells_of(insurer, "S.17.01", "undiscounted").loc["R0160", "C0080"])
+
+
 @pytest.fixture
 def estimate(small, shared_data):
     """The stage on Merz and Wüthrich's triangle as motor liability, with made-up earlier closes."""
@@ -75,6 +98,7 @@ def estimate(small, shared_data):
     held = pd.DataFrame(keys | {"discounted": 1e6 / (1 + age) + 1e4 * year**2, "ceded_discounted": 0.0})
     held = held.assign(undiscounted=held["discounted"], ceded_undiscounted=0.0)
     latest = held[year + age == 8].assign(premium=5e6 + 1e5 * np.arange(9), ultimate=4e6, reserve=1.0)
+    latest = latest.assign(basis="paid", is_paid_known=True)
     frames = {name: rows[:0] if "line" in rows else rows for name, rows in small.context.frames.items()}
     frames |= {
         "triangle_sources": small.context.frames["triangle_sources"]

@@ -124,6 +124,42 @@ def test_the_scenarios_take_zone_tables_and_the_largest_risks_net_of_reinsurance
     assert "approximation" not in rerun.said
 
 
+@pytest.mark.parametrize("other_premium", [None, 0.0, 1e6])
+def test_homes_with_no_region_leave_the_windstorm_scenario_missing(rerun, other_premium):
+    tables = rerun(
+        figures={("windstorm_other_premium", None): other_premium},
+        scenario_exposures=None,
+        zone_exposures=pd.DataFrame({"zone": ["1"], "sum_insured": [1e9]}),
+    )
+    assert np.isnan(capital(tables)["windstorm"])
+    assert "scr" not in capital(tables)
+
+
+def test_intangibles_are_within_the_basic_requirement(rerun):
+    added = capital(rerun(figures={("intangibles", None): 1e6})) - capital(rerun())
+    assert list(added[["basic", "scr"]]) == pytest.approx([1e6, 1e6])
+
+
+@pytest.mark.parametrize(
+    ("before", "growth", "remark"),
+    [(np.nan, 0, "not to have grown"), (0.0, 40e6, "as growth"), (20e6, 16e6, None)],
+)
+def test_operational_risk_says_where_it_cannot_measure_growth(rerun, before, growth, remark):
+    volumes = pd.DataFrame({"line": ["fire", "motor"], "earned": 20e6, "written": 20e6})
+    tables = rerun(premium_volumes=volumes.assign(earned_before=before / 2))
+    assert capital(tables)["operational"] == pytest.approx(0.03 * (40e6 + growth))
+    assert remark in rerun.said if remark else "operational risk" not in rerun.said
+
+
+def test_a_period_with_no_premium_does_not_raise_the_loss_ratio(rerun, small):
+    reserves = small.context.frames["selected_reserves"]
+    is_first = reserves["origin"].dt.year == 2023
+    whole = cell(rerun(), "S.17.01", "R0370", "C0180")
+    for missing in (0.0, np.nan):
+        tables = rerun(selected_reserves=reserves.assign(premium=reserves["premium"].mask(is_first, missing)))
+        assert cell(tables, "S.17.01", "R0370", "C0180") == pytest.approx(whole)
+
+
 def test_reinsurers_of_a_group_are_one_name_and_downgrades_cost_capital(rerun, small):
     frames = small.context.frames
 

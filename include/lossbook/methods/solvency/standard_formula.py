@@ -40,7 +40,10 @@ MODULES: dict[str, tuple[tuple[str, ...], dict[tuple[str, str], float]]] = {
 
 
 def aggregate(charges: Mapping[str, float]) -> dict[str, float]:
-    """The charges with every module above them. A charge that is not given counts as zero."""
+    """The charges with every module above them. A charge that is not given counts as zero.
+
+    The basic requirement adds `intangibles` outside the square root (Article 87).
+    """
     amounts = dict(charges)
     for module, (parts, pairs) in MODULES.items():
         correlation = np.eye(len(parts))
@@ -49,6 +52,7 @@ def aggregate(charges: Mapping[str, float]) -> dict[str, float]:
             correlation[row, column] = correlation[column, row] = value
         capitals = np.array([amounts.get(part, 0.0) for part in parts])
         amounts[module] = float(total_capital(capitals, correlation))
+    amounts["basic"] += amounts.get("intangibles", 0.0)
     return amounts
 
 

@@ -133,8 +133,11 @@ def read_line(context: Context, figures: Figures, name: str) -> Line:
 def _claims_gap(context: Context, name: str, reserves: pd.DataFrame) -> str | None:
     if reserves.empty or reserves["reserve"].isna().any():
         return f"the reserve of {name}"
+    if not reserves["is_paid_known"].all():
+        return f"the paid claims of {name}, without which its case reserves are left out"
+    # A reserve is the selected basis's ultimate less paid, so both must reach the valuation date.
     sources = rows_for(context, "triangle_sources", name)
-    latest = sources.loc[sources["basis"] != "count", "latest_diagonal"].max().date()
+    latest = sources.loc[sources["basis"].isin(["paid", *reserves["basis"]]), "latest_diagonal"].min().date()
     return f"the claims of {name} after {latest}" if latest < context.valuation_date else None
 
 

@@ -18,7 +18,8 @@ from lossbook.stages.stage import Tables
 
 PARTS = {
     **{module: parts for module, (parts, _) in MODULES.items()},
-    "scr": ("basic", "operational", *ADDITIONS),
+    "basic": (*MODULES["basic"][0], "intangibles"),
+    "scr": ("basic", "operational", "adjustment", "add_on"),
     "mcr": ("linear_mcr", "absolute_floor"),
 }
 # Motor, marine, aviation and general liability, credit and suretyship: the Directive's classes 10 to 15.
@@ -61,21 +62,33 @@ def solvency_capital(
     amounts = standard_formula.aggregate(known(charges))
     for module in MODULES:
         charges[module] = Charge(amounts[module], listed(charges[part].lacks for part in PARTS[module]))
-    earned = np.nansum([line.earned for line in book.lines])
-    # A line's unknown earlier premium is taken as level, so that it does not count as growth.
-    before = np.nansum(
-        [line.earned if np.isnan(line.earned_before) else line.earned_before for line in book.lines]
-    )
-    basic = amounts["basic"] + amounts["intangibles"]
-    operational = standard_formula.operational_risk(
-        book.rules, basic, estimates["gross"].sum(), earned, before
-    )
-    unknown = [f"the earned premium of {line.name}" for line in book.lines if np.isnan(line.earned)]
-    charges["operational"] = Charge(operational, listed([charges["basic"].lacks, gaps, *unknown]))
+    charges["operational"] = _operational(book, charges["basic"], estimates["gross"].sum(), gaps)
     total = sum(charges[part].amount for part in PARTS["scr"])
     charges["scr"] = Charge(total, listed([charges["operational"].lacks, _curve_gap(book)]))
     charges |= _minimum(book, estimates, charges["scr"], gaps)
     return charges | {name: _supplied(book, name) for name in OWN_FUNDS}, tables
+
+
+def _operational(book: Book, basic: Charge, best_estimate: float, gaps: str | None) -> Charge:
+    earned = before = 0.0
+    unknown = []
+    for line in book.lines:
+        if np.isnan(line.earned):
+            unknown.append(f"the earned premium of {line.name}")
+            continue
+        earned += line.earned
+        before += line.earned if np.isnan(line.earned_before) else line.earned_before
+        if line.earned > 0 and np.isnan(line.earned_before):
+            reason = "Only last year's premium is known, so operational risk takes it not to have grown."
+            book.context.remark("placeholder", line.name, "earlier_premium", reason)
+        elif line.earned > 0 and line.earned_before == 0:
+            reason = (
+                "No premium was earned until a year ago, so operational risk counts all of last "
+                "year's as growth. Unless the line is new, load two years of `premiums`."
+            )
+            book.context.remark("warning", line.name, "earlier_premium", reason)
+    amount = standard_formula.operational_risk(book.rules, basic.amount, best_estimate, earned, before)
+    return Charge(amount, listed([basic.lacks, gaps, *unknown]))
 
 
 def _curve_gap(book: Book) -> str | None:

@@ -26,7 +26,7 @@ PERILS = {
     "other_catastrophe": (*_MARINE, 12, 24, 26, 28),
 }
 OTHER_MODULES = ("market", "life", "health", "other_type_1", "type_2")
-ADDITIONS = ("intangibles", "adjustment", "add_on")  # to the SCR; zero unless supplied
+ADDITIONS = ("intangibles", "adjustment", "add_on")  # zero unless supplied
 OWN_FUNDS = ("own_funds", "own_funds_for_mcr")
 ITEMS = (*PERILS, *OTHER_MODULES, *ADDITIONS, *OWN_FUNDS, "windstorm_other_premium", "euro_rate")
 LINE_ITEMS = (

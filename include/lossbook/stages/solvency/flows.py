@@ -79,7 +79,8 @@ class Flows:
             self._add(line.name, "premium", np.array([0.5]), premiums=np.array([receivable]))
         if not premium.any():
             return
-        recent = _recent(book.context, line.reserves.dropna())
+        # The claims of a period with no premium on record would raise the ratio.
+        recent = _recent(book.context, line.reserves[line.reserves["premium"] > 0])
         earned = recent["premium"].sum()
         automatic = max(recent["ultimate"].sum() / earned, 0.0) if earned > 0 else None
         rule = "selected ultimates over earned premium, in the last three years"

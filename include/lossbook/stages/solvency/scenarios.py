@@ -43,6 +43,8 @@ def _windstorm(book: Book, exposures: pd.DataFrame) -> Scenario | None:
     zones = exposures[exposures["peril"] == "windstorm"]
     if zones.empty:
         zones = _rebuilt_zones(book)
+    if zones["region"].isna().any():
+        return None
     other_premium = book.figures.get("windstorm_other_premium")
     if zones.empty and np.isnan(other_premium):
         return None
@@ -71,7 +73,7 @@ def _rebuilt_zones(book: Book) -> pd.DataFrame:
             "every zone's sum insured in `catastrophe_exposures`."
         )
         context.remark("note", None, "windstorm", reason)
-    return zones.assign(name=zones["zone"].fillna(""), region=region).dropna(subset="region")
+    return zones.assign(name=zones["zone"].fillna(""), region=region)
 
 
 def _specified_loss(book: Book, region: str, sums_insured: pd.Series) -> float:

@@ -1,5 +1,7 @@
 """Premium and reserve risk by segment, and lapse risk."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -32,44 +34,56 @@ def standard_parameters(book: Book, segment: int, lines: list[Line]) -> dict[str
     }
 
 
+class Volumes(NamedTuple):
+    """A line's volume measures (Article 116), net of reinsurance unless named gross."""
+
+    next: float  # premium to be earned in the next twelve months
+    last: float  # premium earned in the last twelve
+    later: float  # the present value of what is earned after the next twelve
+    existing: float  # what contracts in force have still to earn
+    reserve: float
+    gross_next: float
+    gross_last: float
+    gross_later: float
+    gross_reserve: float
+
+
 class Underwriting:
     """`segments` holds the parameters, and `volumes` each non-life line's. Unknown counts as nil."""
 
     def __init__(self, book: Book, estimates: pd.DataFrame, own_parameters: pd.DataFrame) -> None:
         self.book, self.estimates = book, estimates
         self.lines = [line for line in book.lines if line.segment]
-        names = ["next", "last", "later", "gross_next", "gross_last", "gross_later", "existing", "reserve"]
-        volumes = {line.name: self._volumes(line) for line in self.lines}
-        self.volumes = pd.DataFrame(volumes, index=[*names, "gross_reserve"], dtype=float).T.fillna(0.0)
+        volumes = [self._volumes(line) for line in self.lines]
+        names = [line.name for line in self.lines]
+        self.volumes = pd.DataFrame(volumes, names, Volumes._fields, dtype=float).fillna(0.0)
         selected = own_parameters[own_parameters["is_selected"].astype(bool)]
         rows = {
             segment: self._segment(segment, lines, selected) for segment, lines in book.by_segment().items()
         }
         columns = [*dict.fromkeys(REPLACES.values()), "geographic_index", "lacks"]
         self.segments = pd.DataFrame(list(rows.values()), list(rows), columns)
-        if same := [
-            line.name for line in self.lines if np.isnan(book.figures.get("next_year_premium", line.name))
-        ]:
-            reason = f"With no `next_year_premium` supplied, last year's stands in for {', '.join(same)}."
-            book.context.remark("placeholder", None, "next_year_premium", reason)
 
-    def _volumes(self, line: Line) -> list[float]:
+    def _volumes(self, line: Line) -> Volumes:
         book, kept = self.book, 1 - line.next_ceded_rate
+        if np.isnan(book.figures.get("next_year_premium", line.name)):
+            reason = "With no `next_year_premium` supplied, last year's stands in."
+            book.context.remark("placeholder", line.name, "next_year_premium", reason)
         years = (np.arange(len(line.unexpired)) + 0.5) * book.period_years
         beyond_a_year = np.nansum(line.unexpired * book.curve.discount(years) * (years > 1))
         later = beyond_a_year + book.figures.get("later_premium", line.name, 0.0)
-        net = [line.next_earned * kept, line.earned * (1 - line.last_ceded_rate), later * kept]
-        existing = (line.unexpired[years < 1].sum() + beyond_a_year) * kept
         claims = self.estimates.loc[line.name, "claims"]
-        return [
-            *net,
-            line.next_earned,
-            line.earned,
-            later,
-            existing,
-            claims["net_provision"],
-            claims["gross"],
-        ]
+        return Volumes(
+            next=line.next_earned * kept,
+            last=line.earned * (1 - line.last_ceded_rate),
+            later=later * kept,
+            existing=(line.unexpired[years < 1].sum() + beyond_a_year) * kept,
+            reserve=claims["net_provision"],
+            gross_next=line.next_earned,
+            gross_last=line.earned,
+            gross_later=later,
+            gross_reserve=claims["gross"],
+        )
 
     def _segment(self, segment: int, lines: list[Line], selected: pd.DataFrame) -> dict[str, object]:
         own = selected[selected["solvency_segment"] == SEGMENT_NAMES[segment]]
