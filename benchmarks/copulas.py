@@ -33,7 +33,8 @@ def selection() -> Figure:
 
     def work() -> list[str]:
         return [
-            select_copula(uniforms[:, pair], random, draws=0).family for pair in combinations(range(15), 2)
+            select_copula(uniforms[:, pair], random, resamples=0).family
+            for pair in combinations(range(15), 2)
         ]
 
     families, seconds = timed(work, repeats=1)

@@ -1,21 +1,32 @@
+WITH groups AS (
+    SELECT * FROM history.risk_measures WHERE run_id = :run_id AND model = 'windstorm' AND scope = 'total'
+)
+
 SELECT format('The windstorm allocations of %s (%s, %s) do not add up to the group''s.', scenario, basis, statistic) AS problem
-FROM history.storm_allocations AS a
-JOIN history.storm_capital AS c USING (run_id, scenario, basis)
+FROM groups
+JOIN (
+    SELECT scenario, basis, statistic, sum(mean) AS mean, sum(mean + allocated_capital) AS amount
+    FROM history.capital_allocations
+    WHERE run_id = :run_id AND model = 'windstorm'
+    GROUP BY scenario, basis, statistic
+) AS entities USING (scenario, basis)
 CROSS JOIN LATERAL (
-    SELECT CASE statistic WHEN 'mean' THEN mean WHEN 'value_at_risk' THEN value_at_risk ELSE tail_value_at_risk END AS whole
-) AS measure
-WHERE run_id = :run_id
-GROUP BY scenario, basis, statistic, whole
-HAVING abs(sum(allocated) - whole) > 1e-6 * whole + 0.01
+    SELECT CASE statistic WHEN 'value_at_risk' THEN value_at_risk ELSE tail_value_at_risk END AS amount
+) AS whole
+WHERE greatest(abs(entities.mean - groups.mean), abs(entities.amount - whole.amount)) > 1e-6 * whole.amount + 0.01
 
 UNION ALL
 SELECT format('The net windstorm mean of %s is not the gross less the recoveries.', scenario)
-FROM history.storm_capital AS gross
-JOIN history.storm_capital AS net USING (run_id, scenario)
-LEFT JOIN history.storm_layers AS layers USING (run_id, scenario)
-WHERE run_id = :run_id AND gross.basis = 'gross' AND net.basis = 'net'
-GROUP BY scenario, gross.mean, net.mean
-HAVING abs(gross.mean - net.mean - coalesce(sum(layers.mean), 0)) > 1e-6 * gross.mean
+FROM groups AS gross
+JOIN groups AS net USING (scenario)
+LEFT JOIN (
+    SELECT scenario, sum(mean_recovery) AS mean_recovery
+    FROM history.cover_results
+    WHERE run_id = :run_id AND model = 'windstorm' AND cover IS NOT NULL
+    GROUP BY scenario
+) AS covers USING (scenario)
+WHERE gross.basis = 'gross' AND net.basis = 'net'
+    AND abs(gross.mean - net.mean - coalesce(mean_recovery, 0)) > 1e-6 * gross.mean
 
 UNION ALL
 SELECT 'The sums insured by zone are not those of the risks.'

@@ -37,23 +37,20 @@ CREATE TABLE source.storm_claims (
 
 CREATE TABLE results.sums_insured (
     run_id bigint NOT NULL,
-    risk_id text NOT NULL,
+    risk_id text COLLATE "C" NOT NULL,  -- bytewise, so that millions of rows enter the key in its own order
     entity text NOT NULL,
-    segment text NOT NULL,
     zone text NOT NULL,
     occupancy text,
     dwelling text,
     floor_area double precision,
-    cost_per_m2 double precision,
     building_value double precision,
     contents_value double precision,
     sum_insured double precision NOT NULL,
-    declared_sum_insured double precision,
     imputed_fields text,
     PRIMARY KEY (run_id, risk_id)
 );
 COMMENT ON TABLE results.sums_insured IS
-'Each insured risk. A home is rebuilt from its size and costs. Any other risk keeps its declared sum, with no split into building and contents.';
+'Each insured risk. A home is rebuilt from its size and costs, in whole units of currency. Any other risk keeps its declared sum, with no split into building and contents.';
 
 CREATE TABLE results.zone_exposures (
     run_id bigint NOT NULL,
@@ -144,59 +141,6 @@ CREATE TABLE results.entity_dependence (
 COMMENT ON TABLE results.entity_dependence IS
 'Each pair of entities in the sample that the copulas are fitted to. The tails are empirical, in the outer 5%. p_value is chi-square''s, for the selected copula.';
 
-CREATE TABLE results.storm_capital (
-    run_id bigint NOT NULL,
-    scenario text NOT NULL,
-    basis text NOT NULL,
-    comparison text NOT NULL,
-    kendall double precision,
-    mean double precision NOT NULL,
-    value_at_risk double precision NOT NULL,
-    lower double precision NOT NULL,
-    upper double precision NOT NULL,
-    tail_value_at_risk double precision NOT NULL,
-    level double precision NOT NULL,
-    capital double precision NOT NULL,
-    var_ratio double precision,
-    tvar_ratio double precision,
-    diversification_share double precision,
-    is_selected boolean NOT NULL,
-    PRIMARY KEY (run_id, scenario, basis)
-);
-COMMENT ON TABLE results.storm_capital IS 'The group''s windstorm capital under each scenario, on the same simulated storms.';
-
-CREATE TABLE results.storm_allocations (
-    run_id bigint NOT NULL,
-    scenario text NOT NULL,
-    basis text NOT NULL,
-    statistic text NOT NULL,
-    entity text NOT NULL,
-    standalone double precision NOT NULL,
-    allocated double precision NOT NULL,
-    is_selected boolean NOT NULL,
-    PRIMARY KEY (run_id, scenario, basis, statistic, entity)
-);
-COMMENT ON TABLE results.storm_allocations IS
-'Each entity''s mean, value at risk and tail value at risk, alone and as its Euler share of the group''s. Net, a storm''s recoveries are shared as its losses are.';
-
-CREATE TABLE results.storm_layers (
-    run_id bigint NOT NULL,
-    scenario text NOT NULL,
-    cover text NOT NULL,
-    attachment double precision NOT NULL,
-    cover_limit double precision,
-    mean double precision NOT NULL,
-    standard_deviation double precision NOT NULL,
-    attachment_probability double precision NOT NULL,
-    pierce_probability double precision NOT NULL,
-    exhaustion_probability double precision NOT NULL,
-    premium double precision NOT NULL,
-    reinstatement_premium double precision NOT NULL,
-    is_selected boolean NOT NULL,
-    PRIMARY KEY (run_id, scenario, cover)
-);
-COMMENT ON TABLE results.storm_layers IS 'What each windstorm cover is expected to pay and to cost next year, for its placed share.';
-
 CREATE TABLE results.storm_checks (
     run_id bigint NOT NULL,
     scenario text NOT NULL,
@@ -210,20 +154,6 @@ CREATE TABLE results.storm_checks (
 );
 COMMENT ON TABLE results.storm_checks IS
 'Simulated figures against those reached without simulating years and, as the scenario history, past storms against the model. A check passes where actual lies from lower to upper, which for a simulation is four standard errors each way.';
-
-CREATE TABLE results.storm_plots (
-    run_id bigint NOT NULL,
-    curve text NOT NULL,
-    scenario text NOT NULL,
-    point integer NOT NULL,
-    x double precision NOT NULL,
-    y double precision NOT NULL,
-    lower double precision,
-    upper double precision,
-    PRIMARY KEY (run_id, curve, scenario, point)
-);
-COMMENT ON TABLE results.storm_plots IS
-'Diagnostic curves: convergence (value at risk by years simulated), kendall_function and upper_tail (by level), and the ranks of the most dependent pair.';
 
 CREATE TABLE results.past_storms (
     run_id bigint NOT NULL,
@@ -247,11 +177,9 @@ INSERT INTO lossbook.glossary VALUES
 ('occupancy', 'Who holds a home''s policy: owner_occupier, owner_non_occupier or tenant.'),
 ('dwelling', 'house or flat.'),
 ('floor_area', 'In square metres: as stated, or else the rooms times the zone''s area per room.'),
-('cost_per_m2', 'The cost of rebuilding a square metre, for the commune''s mix of quality classes.'),
 ('building_value', 'The rebuilt sum insured on buildings.'),
 ('contents_value', 'The sum insured on the contents of rebuilt homes.'),
 ('sum_insured', 'The sum insured: rebuilt for homes where costs are supplied, and otherwise as declared.'),
-('declared_sum_insured', 'The sum insured that the entity supplied.'),
 ('imputed_fields', 'The fields of the risk that were imputed, with commas between them; empty if none was.'),
 ('risks', 'A number of insured risks.'),
 ('imputed_sum_insured', 'The sum insured of the risks with an imputed value, in the row''s field if it has one.'),
@@ -273,11 +201,6 @@ INSERT INTO lossbook.glossary VALUES
 ('is_variance_capped', 'True where no Beta law has the supplied standard deviation, so that it was lowered.'),
 ('tie_share', 'The share of values that repeat another.'),
 ('comparison', 'What a scenario is for: fitted, equal_tau, range (independence and comonotonicity) or reference.'),
-('var_ratio', 'The value at risk over that under independence.'),
-('tvar_ratio', 'The tail value at risk over that under independence.'),
-('diversification_share', 'One less the group''s value at risk over the sum of the entities''. It can be negative.'),
-('standalone', 'The row''s statistic for the entity alone.'),
-('allocated', 'The entity''s share of the group''s statistic. The shares add up to it.'),
 ('pierce_probability', 'The probability of a year in which one loss takes the layer''s whole limit.'),
 ('first_claim_at', 'When the event''s first claim occurred.'),
 ('last_claim_at', 'When the event''s last claim occurred.'),

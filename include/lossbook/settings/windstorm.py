@@ -51,10 +51,6 @@ class Windstorm(Section):
     """For a home that states neither its occupancy nor its dwelling."""
     fallback_dwelling: Literal["house", "flat"] = "house"
     """For the same homes."""
-    min_imputation_cell: int = Field(default=30, ge=1)
-    """With fewer valid homes, a zone's proportions give way to the entity's, and then to the portfolio's."""
-    min_commune_dwellings: int = Field(default=100, ge=0)
-    """A smaller commune takes its zone's mix of quality classes."""
     declared_ratio_range: Range = (0.8, 1.25)
     """An entity is flagged if its declared sums insured over the rebuilt ones are outside this range."""
 
@@ -76,18 +72,18 @@ class Windstorm(Section):
     """Theta, or the common correlation, of any family that is set and not estimated."""
     copula_sampler: Literal["direct", "conditional"] = "direct"
     """`conditional` inverts each entity's law given the earlier ones: slower, and the same in law."""
-    copula_draws: int = Field(default=39, ge=0)
+    resamples: int = Field(default=40, ge=0)
     """Bootstrap samples for each copula's test of fit and standard error. 0 for neither, else 20 or more."""
     equal_tau: float | None = Field(default=None, gt=0, lt=1)
     """The Kendall tau at which all families are compared. By default, the sample's mean over the pairs."""
 
     level: float = Field(default=0.995, ge=0.5, lt=1)
     """The level of the value at risk."""
-    years: int = Field(default=100_000, ge=100)
+    simulations: int = Field(default=100_000, ge=100)
     """The least number of years to simulate."""
     precision: float = Field(default=0.02, gt=0)
     """Years are added until the 95% interval of the selected gross value at risk is within this share."""
-    max_years: int = Field(default=2_000_000, ge=100)
+    max_simulations: int = Field(default=2_000_000, ge=100)
     """No years are added beyond this number."""
     clustering: float | None = Field(default=None, ge=0, le=10)
     """The variance of a yearly Gamma factor on all rates; 0 is Poisson. By default it is 0, unless past
@@ -110,10 +106,10 @@ class Windstorm(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if round(self.years * (1 - self.level), 6) < 10:
-            raise ValueError("`years` leaves under ten years beyond `level`; raise it")
-        if 0 < self.copula_draws < 20:
-            raise ValueError("under 20 `copula_draws` can reject nothing at 5%; give more, or 0")
+        if round(self.simulations * (1 - self.level), 6) < 10:
+            raise ValueError("`simulations` leaves under ten years beyond `level`; raise it")
+        if 0 < self.resamples < 20:
+            raise ValueError("under 20 `resamples` can reject nothing at 5%; give more, or 0")
         if self.history_index is not None and self.history_inflation is not None:
             raise ValueError("give `history_index` or `history_inflation`, and not both")
         return self

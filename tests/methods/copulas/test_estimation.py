@@ -57,7 +57,9 @@ def test_pairs_recover_a_copula_when_no_row_is_complete(family, estimator):
 @pytest.mark.parametrize("family", FITTED)
 @pytest.mark.parametrize("criterion", ["ranks", "aic"])
 def test_selection_finds_the_planted_family(family, criterion):
-    selection = select_copula(planted(family, 3000), np.random.default_rng(1), criterion=criterion, draws=0)
+    selection = select_copula(
+        planted(family, 3000), np.random.default_rng(1), criterion=criterion, resamples=0
+    )
     assert selection.family == family
 
 

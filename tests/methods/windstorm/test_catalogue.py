@@ -22,7 +22,7 @@ from lossbook.methods.windstorm.hours_clause import group_by_hours
 RATES = np.array([0.04, 0.03, 0.02, 0.09, 0.01])
 MEANS = np.array([8000, 7000, 9000, 10000, 10000, 6000, 5000, 10000, 3600, 6000.0])
 DEVIATIONS = np.array([4000, 5000, 2700, 5000, 2000, 4000, 2500, 3700, 4000, 1200.0])
-MOMENTS = LossMoments.split(MEANS, DEVIATIONS, np.repeat([100_000.0, 120_000.0], 5), 0.08)
+MOMENTS = LossMoments(MEANS, 0.92 * DEVIATIONS, 0.08 * DEVIATIONS, np.repeat([100_000.0, 120_000.0], 5))
 STORMS = Catalogue(RATES, np.tile(np.arange(5), 2), np.repeat([0, 1], 5), MOMENTS)
 COUNT = CountLaw(0.19)
 PRINTED = [0, 1, 2, 4]
@@ -58,7 +58,7 @@ def test_beta_parameters_are_the_printed_ones_which_come_from_rounded_deviations
 @given(st.lists(st.tuples(st.floats(0, 1e6), st.integers(0, 3)), min_size=1))
 def test_merging_in_stages_is_merging_at_once(rows):
     deviations, groups = map(np.array, zip(*rows, strict=True))
-    moments = LossMoments.split(deviations, deviations, deviations, 0.08)
+    moments = LossMoments(deviations, 0.92 * deviations, 0.08 * deviations, deviations)
     staged = moments.merged(groups).merged(np.zeros(groups.max() + 1, int))
     assert np.allclose(astuple(staged), astuple(moments.merged(0 * groups)))
 

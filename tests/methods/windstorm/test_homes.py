@@ -77,7 +77,7 @@ def test_footprint_losses_match_a_calculation_home_by_home(storms):
     random = np.random.default_rng(1)
     risks = pd.DataFrame({"entity": "a", "zone": "01", "building_value": random.uniform(5e4, 3e5, 60)})
     risks = risks.assign(
-        dwelling="house", contents_value=3e4, deductible=400.0, risk_limit=[2e4, np.nan] * 30
+        dwelling="house", contents_value=3e4, deductible=400.0, risk_limit=[2e4, np.nan, 0] * 20
     )
     curve = pd.DataFrame({"dwelling": "house", "gust": [20, 50.0], "variation": [2.0, 1.0]})
     curves = pd.concat(
@@ -90,7 +90,7 @@ def test_footprint_losses_match_a_calculation_home_by_home(storms):
     reach = np.clip((gusts[["gust"]].to_numpy() - 20) / 30, 0, 1)
     mean = reach * (0.1 * risks["building_value"].to_numpy() + 600)
     value = np.broadcast_to(risks["building_value"] + 3e4, mean.shape)
-    limit = np.fmin(risks["risk_limit"].to_numpy(), value - 400)
+    limit = np.where(risks["risk_limit"] > 0, 2e4, value - 400)
     mean, variance = insured_moments(BetaLosses.from_moments(mean, mean * (2 - reach), value), 400, limit)
     assert found.mean == pytest.approx(mean.sum(axis=1), rel=0.005)
     assert found.correlated == pytest.approx(0.08 * np.sqrt(variance).sum(axis=1), rel=0.005)

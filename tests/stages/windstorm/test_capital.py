@@ -8,13 +8,12 @@ from sqlalchemy import text
 
 from lossbook.methods.copulas.families import make_copula
 from lossbook.methods.windstorm.beta import BetaLosses
+from lossbook.reports.pages.windstorm import compared
 from lossbook.sample import storms
-from lossbook.stages.windstorm.dependence import Scenario
-from lossbook.stages.windstorm.measures import capital_rows
 from lossbook.warehouse.sql import SQL
 
 DAY = "2025-12-31"
-QUICK = "[windstorm]\nyears = 2000\nprecision = 9\ncopula_draws = 0\n"
+QUICK = "[windstorm]\nsimulations = 2000\nprecision = 9\nresamples = 0\n"
 RMS = """EVENTID,RATE,PERSPVALUE,STDDEVI,STDDEVC,EXPVALUE
 1,0.04,14000,5204,640,220000
 2,0.03,12000,5143,600,220000
@@ -64,7 +63,9 @@ def test_the_mean_and_the_fft_agree_with_the_simulation_under_every_copula(group
 
 
 def test_families_are_compared_at_one_tau_and_lie_within_the_range(group):
-    capital = group.table("storm_capital").query("basis == 'gross'").set_index("scenario")
+    capital = (
+        group.table("risk_measures").query("scope == 'total'").query("basis == 'gross'").set_index("scenario")
+    )
     equal = capital.query("comparison == 'equal_tau'")["kendall"]
     assert np.allclose(equal, group.table("entity_dependence")["kendall"].mean())
     exact = (
@@ -77,11 +78,11 @@ def test_families_are_compared_at_one_tau_and_lie_within_the_range(group):
     assert group.table("copula_fits").set_index("family").loc["student", "method"] == "expert_set"
 
 
-def test_an_entitys_curve_is_the_same_under_every_copula_but_for_sampling_error(group):
-    curves = group.table("exceedance_curves").query("scope == 'region_01' and return_period == 10")
-    assert curves["scenario"].nunique() == 2 + 2 * 6
-    for _, rows in curves.groupby("curve"):
-        assert rows["lower"].max() < rows["upper"].min()
+def test_an_entitys_figures_are_the_same_under_every_copula_but_for_sampling_error(group):
+    own = group.table("risk_measures").query("scope == 'region_01' and basis == 'gross'").iloc[0]
+    means = group.table("capital_allocations").query("scope == 'region_01' and basis == 'gross'")
+    assert means["scenario"].nunique() == 2 + 2 * 6
+    assert np.allclose(means["mean"], own["mean"], rtol=0, atol=4 * own["mean_std_error"])
 
 
 def test_net_storms_stop_at_the_retention_and_the_years_total_is_above_its_largest(group):
@@ -94,15 +95,19 @@ def test_net_storms_stop_at_the_retention_and_the_years_total_is_above_its_large
     )
     for basis in ("gross", "net"):
         assert (amounts[basis, "aggregate"] >= amounts[basis, "occurrence"] - 1e-3).all()
-    capital = group.table("storm_capital").query("is_selected").set_index("basis")
-    layers = group.table("storm_layers").query("is_selected")
+    capital = group.table("risk_measures").query("scope == 'total'").query("is_selected").set_index("basis")
+    layers = group.table("cover_results").query("is_selected").dropna(subset="cover")
     extra = capital.loc["net_with_reinstatements", "mean"] - capital.loc["net", "mean"]
     assert extra == pytest.approx(layers["reinstatement_premium"].sum())
     assert extra > 0
 
 
 @pytest.mark.parametrize(
-    "table", ["storm_allocations SET allocated = 1.01 * allocated", "storm_layers SET mean = 0"]
+    "table",
+    [
+        "capital_allocations SET allocated_capital = 1.01 * allocated_capital",
+        "cover_results SET mean_recovery = 0",
+    ],
 )
 def test_the_audit_notices_parts_that_do_not_add_up(group, table):
     with group.engine.connect() as connection:
@@ -119,7 +124,10 @@ def test_a_vendors_file_alone_needs_no_option(insurer, content):
     rows = insurer.table("storm_losses").sort_values("event_id")
     assert list(rows["mean"]) == [14_000, 12_000]
     assert list(rows["beta_alpha"]) == pytest.approx([5.31015, 4.07332], rel=2e-4)
-    assert list(insurer.table("storm_capital").query("is_selected")["scenario"]) == ["independence"] * 3
+    assert (
+        list(insurer.table("risk_measures").query("is_selected and scope == 'total'")["scenario"])
+        == ["independence"] * 3
+    )
     assert "event_losses" in set(insurer.table("decisions").query("kind == 'hindsight'")["subject"])
 
 
@@ -136,7 +144,11 @@ def test_a_close_takes_the_version_of_its_date_and_adds_years_for_precision(insu
     decisions = latest(insurer, "decisions")
     assert decisions["reason"].str.contains("has nothing for b").any()
     assert "hindsight" not in set(decisions["kind"])
-    total = latest(insurer, "risk_measures").query("is_selected").iloc[0]
+    total = (
+        latest(insurer, "risk_measures")
+        .query("is_selected and scope == 'total' and basis == 'gross'")
+        .iloc[0]
+    )
     assert total["simulations"] > 2000
     assert total["upper"] - total["lower"] <= 0.06 * total["value_at_risk"]
 
@@ -185,7 +197,7 @@ def test_residuals_of_past_storms_recover_the_copula_that_made_them(insurer):
     insurer.store("event_losses", keys.assign(rate=rate, mean_loss=means, sd=means / 2, exposure=100.0))
     insurer.store("storm_claims", keys.assign(occurred_on="2025-01-10", incurred=actual))
     insurer.configure(
-        QUICK.replace("draws = 0", "draws = 20")
+        QUICK.replace("resamples = 0", "resamples = 20")
         + 'copulas = ["clayton", "gumbel"]\ncopula_estimators = { clayton = "tau" }\n'
         + 'copula_sampler = "conditional"'
     )
@@ -207,13 +219,9 @@ def test_ratios_to_independence_are_the_printed_ones():
         "gumbel": (837_420_210.73, 1_274_864_737.14, 1.18, 1.15),
     }
     rows = pd.DataFrame(printed, index=["value_at_risk", "tail_value_at_risk", "var_ratio", "tvar_ratio"]).T
-    measures = (
-        rows.iloc[:, :2].reset_index(names="scenario").assign(scope="total", basis="gross", level=0.995)
-    )
-    measures = measures.assign(mean=0, lower=0, upper=0, is_selected=False)
-    allocations = measures.assign(statistic="value_at_risk", standalone=1e9)
-    scenarios = [Scenario(name, "fitted", None, None) for name in printed]
-    found = capital_rows(measures, allocations, scenarios).set_index("scenario").loc[rows.index]
+    groups = rows.iloc[:, :2].reset_index(names="scenario").assign(basis="gross")
+    found = compared(groups, groups.assign(mean=1e8, standalone_capital=9e8)).set_index("scenario")
+    assert found.loc["gumbel", "diversification_share"] == pytest.approx(1 - 0.83742021)
     assert np.allclose(found[["var_ratio", "tvar_ratio"]], rows.iloc[:, 2:], rtol=0, atol=0.005)
 
 

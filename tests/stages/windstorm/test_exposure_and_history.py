@@ -19,7 +19,7 @@ RISKS = """risk_id,entity,segment,zone,commune,occupancy,dwelling,rooms,area,con
 @pytest.fixture(scope="module")
 def homes(new_insurer):
     insurer = new_insurer()
-    insurer.configure("[windstorm]\nyears = 2000\nprecision = 9\nequal_tau = 0.5\ncopulas = ['frank']")
+    insurer.configure("[windstorm]\nsimulations = 2000\nprecision = 9\nequal_tau = 0.5\ncopulas = ['frank']")
     insurer.store("insured_risks", RISKS)
     insurer.store("zones", "zone,area_per_room\n2A,25")
     insurer.store("rebuild_costs", "zone,dwelling,quality,cost_per_m2\n2A,house,A,2000\n2A,house,B,1000")
@@ -49,7 +49,9 @@ def test_footprints_give_a_table_that_is_marked_as_illustrative(homes):
     losses = homes.table("storm_losses").query("event_id == '1'").set_index("entity")
     assert dict(losses["mean"]) == pytest.approx({"north": 2750, "south": 1500})
     assert "placeholder" in set(homes.table("decisions").query("subject == 'event_losses'")["kind"])
-    scenarios = homes.table("storm_capital").query("basis == 'gross'").set_index("scenario")
+    scenarios = (
+        homes.table("risk_measures").query("scope == 'total' and basis == 'gross'").set_index("scenario")
+    )
     assert scenarios.loc["comonotone", "is_selected"]
     assert scenarios.loc["frank_equal_tau", "kendall"] == pytest.approx(0.5)
 
@@ -115,7 +117,7 @@ def test_overdispersed_counts_cluster_the_simulated_years(insurer):
     days = [f"{2016 + year}-{month + 1:02}-15" for year, count in enumerate(counts) for month in range(count)]
     insurer.store("storm_claims", pd.DataFrame({"occurred_on": days, "incurred": 10.0}))
     insurer.store("event_losses", "event_id,rate,mean_loss,sd,exposure\n1,2,10,0,100")
-    insurer.configure("[windstorm]\nyears = 40_000\nprecision = 9\nhistory_from = 2016-01-01")
+    insurer.configure("[windstorm]\nsimulations = 40_000\nprecision = 9\nhistory_from = 2016-01-01")
     insurer.close(DAY)
     clustering = float(insurer.table("decisions").set_index("subject").loc["clustering", "value_used"])
     assert clustering == pytest.approx((counts.var(ddof=1) - 2) / 4)

@@ -8,16 +8,20 @@ import pytest
 from scipy import stats
 
 from lossbook.errors import UsageError
-from lossbook.methods.copulas.families import make_copula
+from lossbook.methods.copulas.families import FITTED, make_copula
+from lossbook.methods.laws.counts import CountLaw
+from lossbook.methods.windstorm.catalogue import Occurrences
 from lossbook.settings.project import Settings
 from lossbook.stages.stage import Context
-from lossbook.stages.windstorm import dependence, event_table, simulation
+from lossbook.stages.windstorm import backtest, dependence, event_table, simulation
+from lossbook.stages.windstorm.history import History
+from lossbook.stages.windstorm.simulation import Selected
 
 MEANS = stats.lognorm.ppf(make_copula("gumbel", 2.0).sample(250, np.random.default_rng(1)), 1)
 
 
 def context_of(frames, **settings):
-    settings = Settings(windstorm={"copulas": ["gumbel"], "copula_draws": 0} | settings)
+    settings = Settings(windstorm={"copulas": ["gumbel"], "resamples": 0} | settings)
     return Context("windstorm", date(2025, 12, 31), settings, frames)
 
 
@@ -61,3 +65,26 @@ def test_pearsons_correlation_sets_a_gaussian_copula_and_no_archimedean_one():
     found, _ = fit(MEANS, copulas=["gaussian"], copula_estimators={"gaussian": "pearson"})
     assert (found["method"], found["estimate"]) == ("pearson", pytest.approx(stats.pearsonr(*MEANS.T)[0]))
     assert "not by pearson" in fit(MEANS, copula_estimators={"gumbel": "pearson"})[1]
+
+
+@pytest.mark.parametrize("family", FITTED)
+def test_a_family_that_cannot_reach_the_equal_tau_says_so(family):
+    assert "its highest" not in fit(MEANS[:40], copulas=[family], equal_tau=0.85)[1]
+    assert "its highest" in fit(MEANS[:40], copulas=[family], equal_tau=0.995)[1]
+
+
+@pytest.mark.parametrize(
+    ("claimed", "words"),
+    [
+        (["a", "b"], None),
+        (["a"], "no past storm claim, such as 'b'"),
+        (["a", "b", "c"], "lacks, such as 'c'"),
+    ],
+)
+def test_the_backtest_warns_unless_claims_and_model_have_the_same_entities(claimed, words):
+    context = context_of({})
+    storms = pd.DataFrame({"scope": [*claimed, "total"], "restated": 1.0})
+    past = History(storms, pd.DataFrame(columns=["total", "largest", "count"]), 0)
+    model = Selected(pd.Index(["a", "b"]), CountLaw(1), 2, np.ones(9), Occurrences(np.full(1, 2), np.ones(1)))
+    backtest.tables(context, past, model)
+    assert [words in each.reason for each in context.decisions] == ([True] if words else [])

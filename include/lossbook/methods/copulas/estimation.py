@@ -100,11 +100,7 @@ def fit_pairwise(
     rows is left out; in a correlation matrix it takes the mean tau of the others.
     """
     dimension = sample.shape[1]
-    pairs = {}
-    for a, b in combinations(range(dimension), 2):
-        both = sample[:, [a, b]][~np.isnan(sample[:, [a, b]]).any(axis=1)]
-        if len(both) >= MIN_ROWS and np.ptp(both, axis=0).all():
-            pairs[a, b] = ranks.pseudo_observations(both)
+    pairs = {pair: ranks.pseudo_observations(both) for pair, both in shared_rows(sample).items()}
     if not pairs:
         raise NoFit(f"no two risks have {MIN_ROWS} varying observations in common; set the copula by hand")
 
@@ -125,6 +121,20 @@ def fit_pairwise(
     return CopulaFit(family, copula, float(log_likelihood(copula)), repair)
 
 
+def shared_rows(sample: np.ndarray) -> dict[tuple[int, int], np.ndarray]:
+    """For each pair of columns, the rows with no gap (NaN) in either, if they are enough and both vary."""
+    pairs = {}
+    for pair in combinations(range(sample.shape[1]), 2):
+        both = complete_rows(sample[:, pair])
+        if len(both) >= MIN_ROWS and np.ptp(both, axis=0).all():
+            pairs[pair] = both
+    return pairs
+
+
+def complete_rows(sample: np.ndarray) -> np.ndarray:
+    return sample[~np.isnan(sample).any(axis=1)]
+
+
 def information_std_errors(fit: CopulaFit, uniforms: np.ndarray) -> np.ndarray:
     """Standard errors of a likelihood fit's parameters from the observed information; NaN on a bound.
 
@@ -142,11 +152,15 @@ def information_std_errors(fit: CopulaFit, uniforms: np.ndarray) -> np.ndarray:
 
 
 def bootstrap_std_error(
-    family: Family, sample: np.ndarray, estimator: Estimator, random: np.random.Generator, draws: int = 200
+    family: Family,
+    sample: np.ndarray,
+    estimator: Estimator,
+    random: np.random.Generator,
+    resamples: int = 200,
 ) -> float:
     """The standard error of theta, or of the mean correlation, by resampling rows and ranking again."""
     estimates = []
-    for _ in range(draws):
+    for _ in range(resamples):
         uniforms = ranks.pseudo_observations(random.choice(sample, len(sample)))
         estimates.append(main_parameter(family, estimate(family, uniforms, estimator)))
     return float(np.std(estimates, ddof=1))

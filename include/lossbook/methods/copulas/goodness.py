@@ -50,7 +50,7 @@ def bootstrap_test(
     family: Family,
     uniforms: np.ndarray,
     random: np.random.Generator,
-    draws: int = 199,
+    resamples: int = 199,
     estimator: Estimator = "tau",
     max_rows: int = MAX_TESTED_ROWS,
 ) -> FitTest:
@@ -64,11 +64,11 @@ def bootstrap_test(
     uniforms = ranks.pseudo_observations(uniforms)
     fitted = estimate(family, uniforms, estimator)
     ordered = np.sort(uniforms, axis=0)
-    simulated = np.empty((draws, 2))
-    for draw in range(draws):
+    simulated = np.empty((resamples, 2))
+    for resample in range(resamples):
         places = fitted.sample(len(uniforms), random).argsort(axis=0).argsort(axis=0)
         replicate = np.take_along_axis(ordered, places, axis=0)
-        simulated[draw] = distances(estimate(family, replicate, estimator), replicate)
+        simulated[resample] = distances(estimate(family, replicate, estimator), replicate)
     observed = distances(fitted, uniforms)
     return FitTest(
         *(bootstrap_p_value(each, column) for each, column in zip(observed, simulated.T, strict=True))

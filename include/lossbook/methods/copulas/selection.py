@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from lossbook.methods.copulas.estimation import CopulaFit, Estimator, fit_copula
+from lossbook.methods.copulas.estimation import CopulaFit, fit_copula
 from lossbook.methods.copulas.families import FITTED, Family
 from lossbook.methods.copulas.goodness import FitTest, bootstrap_test, distances, tail_errors
 from lossbook.methods.laws.selection import rank_scores
@@ -45,13 +45,11 @@ def select_copula(
     random: np.random.Generator,
     families: Sequence[Family] = FITTED,
     criterion: Criterion = "ranks",
-    draws: int = 199,
-    test_all: bool = False,
-    estimator: Estimator = "canonical",
+    resamples: int = 199,
 ) -> Selection:
-    """Fit each family, and choose as `choose_copula` does."""
-    fits = [fit_copula(family, uniforms, estimator) for family in families]
-    return choose_copula(fits, uniforms, random, criterion, draws, test_all)
+    """Fit each family by canonical likelihood, and choose as `choose_copula` does."""
+    fits = [fit_copula(family, uniforms) for family in families]
+    return choose_copula(fits, uniforms, random, criterion, resamples)
 
 
 def choose_copula(
@@ -60,13 +58,12 @@ def choose_copula(
     random: np.random.Generator,
     criterion: Criterion = "ranks",
     draws: int = 199,
-    test_all: bool = False,
 ) -> Selection:
     """Take the best fit whose family Cramér-von Mises' test does not reject at 5%.
 
     "ranks" sums the squared ranks on AIC, the two distances and the two tails, the upper one counting twice.
-    Equal scores go to the heavier upper tail. Testing stops at the first family that passes, unless
-    `test_all`; with no `draws` nothing is tested. If all are rejected, "ranks" keeps its best, and "aic"
+    Equal scores go to the heavier upper tail. Testing stops at the first family that passes, and with
+    no `draws` nothing is tested. If all are rejected, "ranks" keeps its best, and "aic" takes
     the better of the families with an upper tail, which is the prudent side.
     """
     candidates = {fit.family: assess(fit, uniforms) for fit in fits}
@@ -90,10 +87,9 @@ def choose_copula(
     ]
     # Each family has its own stream, so its p-value does not depend on which others are tested.
     streams = dict(zip(candidates, random.spawn(len(candidates)), strict=True))
-    tested = candidates if test_all and draws else {}
-    tests = {family: bootstrap_test(family, uniforms, streams[family], draws) for family in tested}
+    tests: dict[Family, FitTest] = {}
     for family in ranked:
-        if draws and family not in tests:
+        if draws:
             tests[family] = bootstrap_test(family, uniforms, streams[family], draws)
         if not draws or tests[family].cramer_von_mises_p >= TEST_LEVEL:
             return Selection(candidates, scores, tests, family, is_adequate=True)

@@ -28,11 +28,6 @@ class LossMoments:
     correlated: np.ndarray
     exposure: np.ndarray  # the largest possible loss
 
-    @classmethod
-    def split(cls, mean: np.ndarray, deviation: np.ndarray, exposure: np.ndarray, weight: float) -> Self:
-        """From whole standard deviations, of which the share `weight` is correlated."""
-        return cls(mean, (1 - weight) * deviation, weight * deviation, exposure)
-
     @property
     def deviation(self) -> np.ndarray:
         return self.independent + self.correlated

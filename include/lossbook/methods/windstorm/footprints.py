@@ -30,11 +30,12 @@ def zone_losses(
     `homes` has `entity`, `zone`, `dwelling`, `building_value`, `contents_value`, `deductible`, `risk_limit`.
     `curves` has `dwelling`, `cover`, `gust`, `damage_ratio` and `variation`, in rising gusts. They are linear
     between points, nil before the first and flat after the last. A home's two covers move together.
+    A limit of 0, which exposure files write for no limit, is read as none.
     """
     homes = homes[homes["building_value"] + homes["contents_value"] > 0]
     value = (homes["building_value"] + homes["contents_value"]).to_numpy()
     deductible = np.minimum(homes["deductible"].fillna(0).to_numpy() / value, 1)
-    limit = np.fmin(homes["risk_limit"].to_numpy() / value, 1 - deductible)
+    limit = np.fmin(homes["risk_limit"].replace(0, np.nan).to_numpy() / value, 1 - deductible)
     terms = pd.DataFrame(
         {"building": homes["building_value"] / value, "deductible": deductible, "limit": limit}
     )

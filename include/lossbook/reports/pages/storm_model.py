@@ -44,7 +44,7 @@ STORMS: Columns = [
 
 def build(close: Results, view: View) -> Iterator[Block]:
     event = view.lookup("event_id", "Event")
-    plots = close.read("storm_plots", ["scenario", "point"])
+    plots = close.read("tail_curves", ["scenario", "point"], stage="windstorm")
     if len(pairs := close.read("entity_dependence")):
         yield from _dependence(close, pairs, plots)
     yield Heading("Simulation")
@@ -80,7 +80,7 @@ def _dependence(close: Results, pairs: pd.DataFrame, plots: pd.DataFrame) -> Ite
     )
     if len(ranks := plots[plots["curve"] == "ranks"]):
         yield Chart(
-            f"Ranks of {ranks['scenario'].iloc[0]}",
+            f"Ranks of {ranks['segment'].iloc[0]}",
             "The most dependent pair. A crowded upper corner is tail dependence.",
             Axis("First entity", "percent"),
             Axis("Second entity", "percent"),
@@ -117,4 +117,4 @@ def _density(storm: pd.DataFrame) -> Chart:
     )
 
 
-PAGE = Page("Windstorm model", "Capital", 541, build, rests_on=("windstorm",), tables=("storm_capital",))
+PAGE = Page("Windstorm model", "Capital", 541, build, rests_on=("windstorm",), tables=("storm_losses",))

@@ -1,6 +1,7 @@
 """Windstorm capital: return periods by copula, allocation to entities, and catastrophe layers."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -8,11 +9,12 @@ from lossbook.reports.blocks import Column, Columns, Figure, Heading, Table, cod
 from lossbook.reports.charts import Axis, Bars, Chart, Line, Points
 from lossbook.reports.formats import in_words
 from lossbook.reports.page import Block, Page, View
-from lossbook.reports.results import Results
+from lossbook.reports.results import Results, remembered
 
 RETURN_PERIOD = Axis("Return period (years)", "count", log=True)
 LOSS = Axis("Loss", "money")
 COMPARISONS = {"fitted": "As fitted", "equal_tau": "At equal Kendall tau", "reference": "Simpler models"}
+SELECTED: dict[str, Any] = {"model": "windstorm", "is_selected": True}
 CAPITAL: Columns = [
     code("scenario"),
     ratio("kendall", "Kendall tau"),
@@ -27,12 +29,18 @@ CAPITAL: Columns = [
     percent("diversification_share", "Diversification"),
     Column("is_selected", "Selected"),
 ]
-ALLOCATIONS: Columns = ["entity", code("statistic"), money("standalone", "Alone"), money("allocated")]
+ALLOCATIONS: Columns = [
+    Column("scope", "Entity"),
+    code("statistic"),
+    money("mean"),
+    money("standalone_capital", "Capital alone"),
+    money("allocated_capital", "Capital allocated"),
+]
 LAYERS: Columns = [
     "cover",
     money("attachment", "Retention"),
     money("cover_limit", "Limit"),
-    money("mean", "Expected recovery"),
+    money("mean_recovery", "Expected recovery"),
     money("standard_deviation"),
     percent("attachment_probability", "Pays"),
     percent("pierce_probability", "Pierced"),
@@ -43,7 +51,7 @@ LAYERS: Columns = [
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
-    capital = close.read("storm_capital", ["value_at_risk"])
+    capital = _scenarios(close)
     offered = {name: label for name, label in COMPARISONS.items() if name in set(capital["comparison"])}
     comparison = view.select("comparison", offered)
     basis = view.select_code("basis", ["gross", "net"])
@@ -55,6 +63,8 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield Figure(f"VaR {100 * selected['level']:g}%", selected["value_at_risk"], note=interval)
     yield Figure("TVaR", selected["tail_value_at_risk"])
     yield Figure("Capital", selected["capital"], note="VaR less the mean")
+    if basis == "net":
+        yield Figure("With reinstatement premiums", _net_capital(close).iloc[0], note="as on the overview")
 
     curves = close.read("exceedance_curves", ["return_period"], stage="windstorm", scope="total")
     yearly = curves[(curves["basis"] == basis) & (curves["curve"] == "aggregate")]
@@ -88,20 +98,21 @@ def build(close: Results, view: View) -> Iterator[Block]:
             for (each, curve), rows in curves[curves["is_selected"]].groupby(["basis", "curve"])
         ],
     )
-    allocations = close.read("storm_allocations", ["-statistic", "entity"], basis=basis, is_selected=True)
+    allocations = close.read("capital_allocations", ["-statistic", "scope"], basis=basis, **SELECTED)
     tail = allocations[allocations["statistic"] == "tail_value_at_risk"]
     yield Chart(
-        "TVaR by entity",
+        "TVaR less the mean, by entity",
         "An entity is allocated less than it needs alone where its worst years are not the group's.",
         Axis("Entity", "text"),
-        Axis("TVaR", "money"),
+        Axis("TVaR less the mean", "money"),
         [
-            Bars(tail["entity"], tail["standalone"], "Alone"),
-            Bars(tail["entity"], tail["allocated"], "Allocated"),
+            Bars(tail["scope"], tail["standalone_capital"], "Alone"),
+            Bars(tail["scope"], tail["allocated_capital"], "Allocated"),
         ],
     )
     yield Table("Allocation", allocations, ALLOCATIONS, page_size=12)
-    if len(layers := close.read("storm_layers", ["attachment"], is_selected=True)):
+    if len(layers := close.read("cover_results", ["attachment"], **SELECTED)):
+        layers = layers.assign(cover=layers["cover"].fillna("Whole programme"))
         yield Table("Catastrophe layers", layers, LAYERS, "Probabilities are for one year.")
 
 
@@ -109,19 +120,42 @@ def _line(rows: pd.DataFrame, name: str, dashed: bool) -> Line:
     return Line(rows["return_period"], rows["amount"], name, dashed=dashed)
 
 
+@remembered
+def _scenarios(close: Results) -> pd.DataFrame:
+    groups = close.read("risk_measures", ["basis", "value_at_risk"], model="windstorm", scope="total")
+    sums = ["mean", "standalone_capital"]
+    entities = close.totals(
+        "capital_allocations", ["scenario", "basis"], sums, model="windstorm", statistic="value_at_risk"
+    )
+    return compared(groups, entities)
+
+
+def compared(groups: pd.DataFrame, entities: pd.DataFrame) -> pd.DataFrame:
+    """The group's measures against those of independence, and its VaR against the entities' sum."""
+    rows = groups.set_index(["scenario", "basis"])
+    independent = groups[groups["scenario"] == "independence"].set_index("basis")
+    for column, measure in (("var_ratio", "value_at_risk"), ("tvar_ratio", "tail_value_at_risk")):
+        base = independent[measure].where(independent[measure] > 0)
+        rows[column] = rows[measure].div(base, level="basis")
+    sums = entities.set_index(["scenario", "basis"])
+    alone = sums["mean"] + sums["standalone_capital"]
+    rows["diversification_share"] = 1 - rows["value_at_risk"] / alone.where(alone > 0)
+    return rows.reset_index()
+
+
+def _net_capital(close: Results) -> pd.Series:
+    return close.read("risk_measures", scope="total", basis="net_with_reinstatements", **SELECTED)["capital"]
+
+
 def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     if line is None:
-        for row in close.read(
-            "storm_capital", basis="net_with_reinstatements", is_selected=True
-        ).itertuples():
-            yield Figure("Windstorm capital", row.capital, note="net VaR less the mean")
+        for capital in _net_capital(close):
+            yield Figure("Windstorm capital", capital, note="net VaR less the mean")
 
 
 def sheets(close: Results) -> Iterator[Table]:
-    yield Table(
-        "Windstorm capital", close.read("storm_capital", ["basis", "scenario"]), [code("basis"), *CAPITAL]
-    )
-    allocations = close.read("storm_allocations", ["basis", "statistic", "entity"], is_selected=True)
+    yield Table("Windstorm capital", _scenarios(close), [code("basis"), *CAPITAL])
+    allocations = close.read("capital_allocations", ["basis", "statistic", "scope"], **SELECTED)
     yield Table("Windstorm allocation", allocations, [code("basis"), *ALLOCATIONS])
 
 
@@ -131,7 +165,7 @@ PAGE = Page(
     order=540,
     build=build,
     stage="windstorm",
-    tables=("storm_capital",),
+    tables=("storm_losses",),
     headlines=headlines,
     sheets=sheets,
 )

@@ -9,7 +9,7 @@ from lossbook.methods.laws.counts import CountLaw
 from lossbook.settings.section import Section
 from lossbook.stages.programmes import PROGRAMME_FRAMES
 from lossbook.stages.stage import Context, Stage, Tables
-from lossbook.stages.windstorm import back_test, dependence, event_table, exposure, history, simulation
+from lossbook.stages.windstorm import backtest, dependence, event_table, exposure, history, simulation
 from lossbook.stages.windstorm.outlines import zone_outlines
 
 _VENDOR_OR_OWN = "an event loss table (`event_losses`), or `footprints`, `vulnerability` and rebuilt homes"
@@ -32,9 +32,9 @@ def run(context: Context) -> Tables:
         selected, simulated = simulation.compare(context, table, count, scenarios)
         parts += [{"storm_losses": table.rows}, fitted, *simulated]
     else:
-        context.remark("skip", None, "storm_capital", f"No year is simulated: that needs {_VENDOR_OR_OWN}.")
+        context.remark("skip", None, "simulations", f"No year is simulated: that needs {_VENDOR_OR_OWN}.")
     if past:
-        parts.append(back_test.tables(context, past, selected))
+        parts.append(backtest.tables(context, past, selected))
     names = dict.fromkeys(name for part in parts for name in part)
     return {
         name: pd.concat([part[name] for part in parts if name in part], ignore_index=True) for name in names
@@ -93,11 +93,10 @@ STAGE = Stage(
         "copula_fits",
         "risk_measures",
         "exceedance_curves",
-        "storm_capital",
-        "storm_allocations",
-        "storm_layers",
+        "capital_allocations",
+        "cover_results",
         "storm_checks",
-        "storm_plots",
+        "tail_curves",
         "past_storms",
     ),
     calibrates=True,

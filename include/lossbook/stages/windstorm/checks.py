@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 from lossbook.methods.compound.exact import by_fft
@@ -67,18 +66,10 @@ def check_simulation(
     if failed := [check.statistic for check in checks if not check.is_passed]:
         reason = (
             f"Under {scenario} the simulation is over four standard errors from the exact "
-            f"{', '.join(failed)}. Rare, very large storms are undersampled or oversampled: raise `years`."
+            f"{', '.join(failed)}. Rare, very large storms are poorly sampled: raise `simulations`."
         )
         context.remark("warning", None, "storm_checks", reason, scenario)
     return check_rows(scenario, checks)
-
-
-def convergence(losses: np.ndarray, level: float) -> pd.DataFrame:
-    """The value at risk of the first years, as more are taken."""
-    sizes = np.unique(np.geomspace(min(20 / (1 - level), len(losses)), len(losses), 12).round().astype(int))
-    measures = [risk_measures(losses[:size], level)[0] for size in sizes]
-    rows = [(point, m.years, m.value_at_risk, m.lower, m.upper) for point, m in enumerate(measures, start=1)]
-    return pd.DataFrame(rows, columns=["point", "x", "y", "lower", "upper"]).assign(curve="convergence")
 
 
 def _std_error(measures: RiskMeasures) -> float:

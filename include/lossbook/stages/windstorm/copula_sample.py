@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from lossbook.errors import UsageError
 from lossbook.methods.copulas import ranks
 from lossbook.methods.copulas.copula import Copula
-from lossbook.methods.copulas.estimation import MIN_ROWS
+from lossbook.methods.copulas.estimation import MIN_ROWS, complete_rows, shared_rows
 from lossbook.methods.copulas.goodness import chi_square_test
 from lossbook.stages.stage import Context
 from lossbook.stages.windstorm.event_table import EventTable
@@ -39,12 +38,7 @@ class Sample:
     @cached_property
     def pairs(self) -> dict[tuple[int, int], np.ndarray]:
         """The storms that each pair has in common, if they are enough to measure anything."""
-        pairs = {}
-        for pair in combinations(range(len(self.entities)), 2):
-            both = _without_gaps(self.values[:, pair])
-            if len(both) >= MIN_ROWS and np.ptp(both, axis=0).all():
-                pairs[pair] = both
-        return pairs
+        return shared_rows(self.values)
 
     @cached_property
     def taus(self) -> dict[tuple[int, int], float]:
@@ -80,7 +74,7 @@ def choose_sample(context: Context, table: EventTable, past: History | None) -> 
     means = np.append(catalogue.moments.mean, 0)[catalogue.rows[catalogue.rates > 0]]
     hits = np.where(means > 0, means, np.nan)
     residuals = _residuals(table, past) if past else hits[:0]
-    samples = {"residual": residuals, "all_hit": _without_gaps(hits), "pairwise": hits, "all_events": means}
+    samples = {"residual": residuals, "all_hit": complete_rows(hits), "pairwise": hits, "all_events": means}
     automatic = "all_hit" if len(samples["all_hit"]) >= LEAST_ALL_HIT else "pairwise"
     rule = (
         f"residuals with {LEAST_STORMS} modelled past storms; else the events that hit every entity, if "
@@ -126,11 +120,6 @@ def _residuals(table: EventTable, past: History) -> np.ndarray:
     if not is_past.any():
         return np.empty((0, len(table.entities)))
     below = 1 - catalogue.losses.survival(actual.reindex(keys, fill_value=0).to_numpy())
-    residuals = np.append(np.where(np.isnan(catalogue.losses.alpha), np.nan, below), np.nan)[
-        catalogue.rows[is_past]
-    ]
+    below[np.isnan(catalogue.losses.alpha)] = np.nan  # a certain loss has no damage ratio to rank
+    residuals = np.append(below, np.nan)[catalogue.rows[is_past]]
     return residuals[np.isfinite(residuals).sum(axis=1) >= 2]
-
-
-def _without_gaps(values: np.ndarray) -> np.ndarray:
-    return values[~np.isnan(values).any(axis=1)]

@@ -1,6 +1,6 @@
 """The scenarios of a close: each copula as fitted and at equal tau, within the range that bounds them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -28,8 +28,7 @@ from lossbook.stages.stage import Context, Tables
 from lossbook.stages.windstorm.copula_sample import LEAST_STORMS, Sample, choose_sample
 from lossbook.stages.windstorm.event_table import TOTAL, EventTable
 from lossbook.stages.windstorm.history import History
-
-MOST_PLOTTED = 1000
+from lossbook.stages.windstorm.plots import copula_curves
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def scenarios(context: Context, table: EventTable, past: History | None) -> tupl
     tables: Tables = {}
     if selection:
         copulas, tables["copula_fits"] = _fits(context, sample, selection, copulas, selected)
-        tables["storm_plots"] = _plots(sample, copulas)
+        tables["tail_curves"] = pd.concat(copula_curves(context.stage, sample, copulas))
     bounds: tuple[Family, ...] = ("independence", "comonotone")
     found = [Scenario(name, "range", catalogue, make_copula(name, dimension=dimension)) for name in bounds]
     found += [Scenario(name, "fitted", catalogue, copulas[name]) for name in families if name in copulas]
@@ -79,14 +78,26 @@ def scenarios(context: Context, table: EventTable, past: History | None) -> tupl
             "Give its parameter in windstorm.copula_parameters, or choose independence or comonotone."
         )
     tables["entity_dependence"] = sample.pair_rows(chosen)
-    observed = float(np.mean(list(sample.taus.values()))) if sample.pairs else 0.0
-    if (tau := context.choose(None, "equal_tau", observed, "the sample's mean over the pairs")) > 0:
-        found += [
-            Scenario(f"{name}_equal_tau", "equal_tau", catalogue, matching(name, tau, dimension))
-            for name in families
-        ]
+    found += _at_equal_tau(context, sample, catalogue, families)
     found += [Scenario("vendor_rule", "reference", catalogue.merged(), None), mean_only]
     return [replace(each, is_selected=each.name == selected) for each in found], tables
+
+
+def _at_equal_tau(
+    context: Context, sample: Sample, catalogue: Catalogue, families: list[Family]
+) -> Iterator[Scenario]:
+    observed = float(np.mean(list(sample.taus.values()))) if sample.pairs else 0.0
+    tau = context.choose(None, "equal_tau", observed, "the sample's mean over the pairs")
+    if tau <= 0:
+        return
+    for family in families:
+        copula = matching(family, tau, len(sample.entities))
+        if copula.tau < tau - 1e-6:
+            reason = (
+                f"The {family} copula is compared at a tau of {copula.tau:.3f}, its highest, not {tau:.3f}."
+            )
+            context.remark("fallback", None, "equal_tau", reason, family)
+        yield Scenario(f"{family}_equal_tau", "equal_tau", catalogue, copula)
 
 
 def _as_set(family: Family, parameter: float, dimension: int) -> Copula:
@@ -100,20 +111,20 @@ def _as_set(family: Family, parameter: float, dimension: int) -> Copula:
 
 def _select(context: Context, sample: Sample, families: list[Family]) -> Selection:
     """Families are always compared by likelihood on ranks, whichever estimator then sets their parameter."""
-    draws = context.settings.windstorm.copula_draws
+    resamples = context.settings.windstorm.resamples
     if sample.is_complete:
         fits = [estimation.fit_copula(family, sample.uniforms) for family in families]
-        selection = choose_copula(fits, _thinned(sample), context.random("", "copula test"), "aic", draws)
+        selection = choose_copula(fits, _thinned(sample), context.random("", "copula test"), "aic", resamples)
         if not selection.is_adequate:
             reason = "The test of fit rejects every family. Read the copulas as a range."
             context.remark("warning", None, "copula", reason)
-        if draws:
+        if resamples:
             return selection
     else:
         fits = [estimation.fit_pairwise(family, sample.values) for family in families]
         candidates = {fit.family: _unassessed(fit) for fit in fits}
         selection = Selection(candidates, {fit.family: fit.aic for fit in fits}, {}, families[0], True)
-    cause = "`copula_draws` is 0" if sample.is_complete else "they are fitted pair by pair"
+    cause = "`resamples` is 0" if sample.is_complete else "they are fitted pair by pair"
     reason = f"The copulas have no test of fit, as {cause}, so those with an upper tail are preferred."
     context.remark("fallback", None, "copula", reason)
     best = min(fits, key=lambda fit: (fit.family not in UPPER_TAILED, fit.aic))
@@ -168,10 +179,10 @@ def _estimated(context: Context, sample: Sample, canonical: CopulaFit) -> tuple[
         context.remark("fallback", None, "copula_estimators", reason, family)
         return canonical, "canonical" if sample.is_complete else "pairwise_canonical", np.nan
     fit = canonical if estimator == "canonical" else estimation.fit_copula(family, sample.uniforms, estimator)
-    if not settings.copula_draws or len(sample.values) < LEAST_STORMS:
+    if not settings.resamples or len(sample.values) < LEAST_STORMS:
         return fit, estimator, np.nan
     random, rows = context.random(family, "standard error"), _thinned(sample)
-    error = estimation.bootstrap_std_error(family, rows, estimator, random, settings.copula_draws)
+    error = estimation.bootstrap_std_error(family, rows, estimator, random, settings.resamples)
     return fit, estimator, error * np.sqrt(len(rows) / len(sample.values))
 
 
@@ -191,21 +202,3 @@ def _unassessed(fit: CopulaFit) -> Candidate:
 def _thinned(sample: Sample) -> np.ndarray:
     """Distances cost the square of the rows, so a long sample is thinned evenly and ranked again."""
     return ranks.pseudo_observations(sample.values[:: -(-len(sample.values) // MAX_TESTED_ROWS)])
-
-
-def _plots(sample: Sample, copulas: dict[Family, Copula]) -> pd.DataFrame:
-    pair = max(sample.taus, key=sample.taus.__getitem__)
-    both = ranks.pseudo_observations(sample.pairs[pair])
-    names = " and ".join(sample.entities[list(pair)])
-    plotted = both[:: -(-len(both) // MOST_PLOTTED)]
-    curves = {("ranks", names): (plotted[:, 0], plotted[:, 1])}
-    levels, high = np.linspace(0.02, 0.98, 49), np.linspace(0.5, 0.99, 50)
-    curves["kendall_function", "observed"] = levels, ranks.empirical_kendall_function(both, levels)
-    curves["upper_tail", "observed"] = high, ranks.empirical_tails(both, high)[1]
-    for family, copula in copulas.items():
-        curves["kendall_function", family] = levels, copula.pair(*pair).kendall_function(levels)
-        curves["upper_tail", family] = high, copula.pair(*pair).tail_concentration(high)[1]
-    return pd.concat(
-        pd.DataFrame({"curve": curve, "scenario": name, "point": np.arange(len(x)) + 1, "x": x, "y": y})
-        for (curve, name), (x, y) in curves.items()
-    )

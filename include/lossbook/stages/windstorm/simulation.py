@@ -17,10 +17,10 @@ from lossbook.methods.treaties.terms import Programme
 from lossbook.methods.windstorm.catalogue import Occurrences, Sampler
 from lossbook.stages.programmes import programme_of
 from lossbook.stages.stage import Context, Tables
-from lossbook.stages.windstorm import checks
+from lossbook.stages.windstorm import checks, plots
 from lossbook.stages.windstorm.dependence import Scenario
 from lossbook.stages.windstorm.event_table import EventTable
-from lossbook.stages.windstorm.measures import Measurer, capital_rows
+from lossbook.stages.windstorm.measures import Measurer
 
 ROUND_YEARS = 10_000
 DRAWS_PER_YEAR = 2  # for the FFT's severity, whose error is then well under the simulation's
@@ -51,24 +51,17 @@ def compare(
         length = len(years.gross)
         storms = catalogue.occurrences(sampler, context.random("", "occurrences"), DRAWS_PER_YEAR * length)
         measurer = Measurer(context.stage, scenario, table.entities, level)
-        parts += measurer.tables(years, programme)
-        parts.append(
-            {"storm_checks": checks.check_simulation(context, scenario.name, catalogue, count, years, storms)}
-        )
+        parts += measurer.group_tables(years, programme)
+        checked = checks.check_simulation(context, scenario.name, catalogue, count, years, storms)
+        parts.append({"storm_checks": checked})
         if scenario.is_selected:
             selected = Selected(table.entities, count, catalogue.average_annual_loss, years.gross, storms)
-            parts.append(
-                {"storm_plots": checks.convergence(years.gross, level).assign(scenario=scenario.name)}
-            )
-            parts += measurer.net_tables(
-                simulate(_net(source, programme), length) if programme.covers else years
-            )
+            parts.append({"tail_curves": plots.convergence(context.stage, scenario.name, years.gross, level)})
+            net = simulate(_net(source, programme), length) if programme.covers else years
+            parts += measurer.selected_tables(years, net)
+            del net
         del years
-    measures, allocations = (
-        pd.concat(part[name] for part in parts if name in part)
-        for name in ("risk_measures", "storm_allocations")
-    )
-    return selected, [*parts, {"storm_capital": capital_rows(measures, allocations, scenarios)}]
+    return selected, parts
 
 
 def _programme(context: Context) -> Programme:
@@ -99,21 +92,23 @@ def _sampler(context: Context, copula: Copula | None) -> Sampler:
 
 def _enough_years(context: Context, source: Source, programme: Programme) -> Years:
     settings = context.settings.windstorm
-    length = settings.years
+    length = settings.simulations
     while True:
         years = simulate(source, length, programme)
         width = risk_measures(years.gross, settings.level)[0].relative_half_width
-        if width <= settings.precision or length >= settings.max_years:
+        if width <= settings.precision or length >= settings.max_simulations:
             break
         del years
         # The interval shrinks with the root of the years. It is noisy itself, so they at most quadruple.
         wanted = length * min(1.2 * (width / settings.precision) ** 2, 4)
-        length = min(int(np.ceil(wanted / ROUND_YEARS)) * ROUND_YEARS, settings.max_years)
+        length = min(int(np.ceil(wanted / ROUND_YEARS)) * ROUND_YEARS, settings.max_simulations)
     reason = f"{length:,} years were simulated, which puts the gross value at risk within {width:.1%}."
     if width > settings.precision:
-        context.remark("warning", None, "years", f"{reason} Raise `max_years` to reach `precision`.")
+        context.remark(
+            "warning", None, "simulations", f"{reason} Raise `max_simulations` to reach `precision`."
+        )
     else:
-        context.remark("note", None, "years", reason)
+        context.remark("note", None, "simulations", reason)
     return years
 
 

@@ -22,6 +22,7 @@ def tables(context: Context, past: History, model: Selected | None) -> Tables:
         most = stats.chi2.ppf(0.95, years - 1) / (years - 1)
         checks.append(Check("poisson_dispersion", found.index, 1, 0, most))
     if model:
+        _remark_on_entities(context, past, model)
         periods = model.count.return_period(model.occurrences.survival(storms["restated"].to_numpy()))
         storms = storms.assign(
             return_period=np.where((storms["scope"] == TOTAL) & (periods < np.inf), periods, np.nan)
@@ -55,11 +56,22 @@ def _against_model(context: Context, past: History, model: Selected) -> list[Che
                 f"Over {years} past years the {words} was {check.actual:,.1f}, outside the 95% range "
                 f"of {check.lower:,.1f} to {check.upper:,.1f}. Review the restatement and the model."
             )
-            context.remark("warning", None, "back_test", reason)
-    if others := set(past.storms["scope"]) - {TOTAL, *model.entities}:
-        reason = f"Past storms include claims of entities that the model lacks, such as {min(others)!r}."
-        context.remark("warning", None, "back_test", reason)
+            context.remark("warning", None, "backtest", reason)
     return checks
+
+
+def _remark_on_entities(context: Context, past: History, model: Selected) -> None:
+    """The totals compare only if the claims and the model are of the same entities."""
+    claimed = set(past.storms["scope"]) - {TOTAL}
+    if others := claimed - set(model.entities):
+        reason = f"Past storms include claims of entities that the model lacks, such as {min(others)!r}."
+        context.remark("warning", None, "backtest", reason)
+    elif silent := set(model.entities) - claimed:
+        reason = (
+            f"The model includes entities with no past storm claim, such as {min(silent)!r}. If their claims "
+            "are missing, past storms look milder than they were."
+        )
+        context.remark("warning", None, "backtest", reason)
 
 
 def _observed_curves(context: Context, years: pd.DataFrame) -> pd.DataFrame:
