@@ -13,7 +13,7 @@ __all__ = [
     "annual_losses",
     "buhlmann_straub",
     "cessions",
-    "fit_dependence",
+    "fit_copula",
     "fit_severity",
     "mack_reserves",
     "survival_curve",
