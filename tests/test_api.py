@@ -20,13 +20,40 @@ def test_a_frame_goes_in_and_a_frame_comes_out(insurer):
     for run, reserve in [(None, 40), (draft, 80)]:
         totals = api.table("reserve_totals", "2022-12-31", run=run, project=project).query("is_selected")
         assert totals[["line", "reserve"]].to_numpy().tolist() == [["007", reserve]]
-    assert list(api.table("runs", project=project)["status"]) == ["draft", "published"]
+    runs = api.table("runs", project=project)
+    assert list(runs["status"]) == ["draft", "published"]
+    reserves = api.table("reserves", run=runs["run_id"].max(), project=project)
+    assert reserves[reserves["origin"] == "2022-01-01"].query("is_selected")["reserve"].tolist() == [80]
+    empty = api.table("thresholds", project=project)
+    assert (len(empty), empty["threshold"].dtype, empty["valuation_date"].dtype.kind) == (0, float, "M")
+
+
+def test_a_named_index_is_loaded_and_a_doubt_is_a_warning(insurer):
+    claims = pd.DataFrame({"line": ["fire", "Fire"], "occurred_on": date(2022, 3, 1)}, ["01", "02"])
+    with pytest.warns(UserWarning, match="separate lines"):
+        api.load("claims", claims.rename_axis("claim_id"), project=insurer.folder)
+    assert sorted(insurer.query("SELECT claim_id FROM source.claims")["claim_id"]) == ["01", "02"]
+
+
+def test_a_frame_that_cannot_be_read_is_refused_and_changes_nothing(insurer):
+    api.load("triangles", TRIANGLE, project=insurer.folder)
+    for rows, remedy in [
+        ("paid.csv", "For a file"),
+        (pd.DataFrame(), "DataFrame: it is empty"),
+        (TRIANGLE.drop(columns="origin"), "(?s)^DataFrame: no column gives origin.*rename"),
+        (TRIANGLE.assign(paid=[100, "150", 80]), "'paid' mixes types"),
+        (TRIANGLE.assign(origin=pd.Period("2021-01-01", "D")), "start_time"),
+        (pd.concat([TRIANGLE, TRIANGLE["paid"]], axis=1), "2 columns are headed 'paid'"),
+    ]:
+        with pytest.raises(api.UsageError, match=remedy):
+            api.load("triangles", rows, project=insurer.folder)
+    assert insurer.query("SELECT sum(paid) FROM source.triangles")["sum"].item() == 330
 
 
 def test_mistakes_raise_errors_that_name_the_remedy(insurer):
     project = insurer.folder
-    with pytest.raises(api.UsageError, match="origin"):
-        api.load("triangles", TRIANGLE.drop(columns="origin"), project=project)
+    with pytest.raises(api.UsageError, match="not a date"):
+        api.run(2022, project=project)
     with pytest.raises(api.UsageError, match="annual or monthly"):
         api.run("2022-12-31", "weekly", project=project)
     with pytest.raises(api.UsageError, match="'reserves'"):

@@ -2,5 +2,5 @@
 
 `delimited`, `workbook` and `parquet` give a file's cells; `headers` finds the fields among them; `columns`
 converts them; `foot`, `triangles` and `loss_runs` deal with the layout; `reader` puts these together, and
-`account` says what it did.
+`account` says what it did. `frames` makes a file of a DataFrame.
 """
