@@ -117,20 +117,14 @@ services:
       <<: *health
       test: celery --broker "$$AIRFLOW__CELERY__BROKER_URL" inspect ping --timeout 10 --destination "celery@$$HOSTNAME"
 
-  # Sets up the read-only role, and leaves its URL for Superset. The project's folder is read-only, so the
-  # password is kept in a project that names only the warehouse.
   bi-role:
     <<: *lossbook
     profiles: [superset]
     restart: "no"
-    command:
-      - sh
-      - -c
-      - >-
-        printf '[warehouse]\nurl = "env:LOSSBOOK_WAREHOUSE"\n' > lossbook.toml
-        && python -m lossbook --project . bi --format url > url
-    volumes:
-      - bi-role:/airflow
+    command: [sh, -c, "python -m lossbook bi > /dev/null"]  # it prints the password
+    environment:
+      <<: *environment
+      LOSSBOOK_BI_PASSWORD: ${BI_PASSWORD:?set it in .env}
     depends_on:
       postgres:
         condition: service_healthy
@@ -149,16 +143,16 @@ services:
         && superset fab create-admin --username admin --password "$$SUPERSET_PASSWORD"
         --firstname Lossbook --lastname Admin --email admin@example.invalid
         && superset init
-        && python /app/pythonpath/install.py < /bi-role/url
+        && echo "$$WAREHOUSE_URL" | python /app/pythonpath/install.py
         && exec gunicorn --bind 0.0.0.0:8088 --threads 8 --timeout 120 "superset.app:create_app()"
     environment:
       SUPERSET_PASSWORD: ${SUPERSET_PASSWORD:?set it in .env}
       SUPERSET_SECRET_KEY: ${SUPERSET_SECRET_KEY:?set it in .env}
+      WAREHOUSE_URL: postgresql+psycopg2://lossbook_bi:${BI_PASSWORD}@postgres:5432/lossbook
     ports:
       - 127.0.0.1:${SUPERSET_PORT:-8088}:8088
     volumes:
       - ./bi/superset:/app/pythonpath:ro  # where the image looks for superset_config.py
-      - bi-role:/bi-role:ro
       - superset:/app/superset_home
     depends_on:
       bi-role:
@@ -169,7 +163,6 @@ services:
       test: curl --fail --silent http://127.0.0.1:8088/health
 
 volumes:
-  bi-role:
   postgres:
   superset:
   task-logs:

@@ -50,7 +50,7 @@ class Up:
 @pytest.fixture(scope="module")
 def up(tmp_path_factory):
     folder = tmp_path_factory.mktemp("my project")
-    assert lossbook("--project", folder, "init").code == 0
+    (folder / "lossbook.toml").write_text('title = "Synthetic Mutual"')
     for name, rows in {"claims": CLAIMS, "claim_movements": PAYMENTS}.items():
         (folder / "rows.csv").write_text("\n".join(rows.split()))
         assert lossbook("--project", folder, "load", name, folder / "rows.csv").code == 0
@@ -70,6 +70,10 @@ def up(tmp_path_factory):
 @pytest.mark.parametrize("path", ["", "reserves", "static/report.css", "reserves?table=x&format=csv"])
 def test_an_anonymous_request_for_a_report_gets_401(up, path):
     assert up.api.anonymous.get(f"/lossbook/{path}").status_code == 401
+
+
+def test_the_reports_bear_the_title_of_the_settings(up):
+    assert "Synthetic Mutual" in up.api.client.get("/lossbook/").text
 
 
 def test_everything_listens_on_loopback_and_the_secrets_are_private(up):

@@ -69,3 +69,14 @@ def test_the_password_lasts_until_it_is_replaced(project):
 def test_it_never_takes_over_another_role(project):
     refused = lossbook("--project", project.folder, "bi", "--role", "lossbook")
     assert (refused.code, "did not make it" in refused.err) == (2, True)
+
+
+def test_a_read_only_project_takes_its_password_from_the_environment(insurer, monkeypatch):
+    (insurer.folder / ".lossbook").touch()  # a file in the place of the folder bars even root
+    assert "LOSSBOOK_BI_PASSWORD" in insurer.command("bi", "--role", "given", code=2).err
+    assert insurer.query("SELECT 1 FROM pg_roles WHERE rolname = 'given'").empty
+
+    monkeypatch.setenv("LOSSBOOK_BI_PASSWORD", "it's a p@ss")
+    insurer.command("bi", "--role", "given")
+    assert execute(insurer.url.set(username="given", password="it's a p@ss"), "SELECT 1") == 1
+    assert "leave out" in insurer.command("bi", "--role", "given", "--new-password", code=2).err

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -45,7 +46,7 @@ class Processes:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,  # Ctrl-C comes here, to be passed on in order
-                preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+                preexec_fn=_ending_with_parent() if sys.platform == "linux" else None,
             )
 
     def finish(self, name: str) -> None:
@@ -92,5 +93,6 @@ class Processes:
         return LossbookError(f"Airflow's {name} has stopped. {self._log_file(name)} ends:\n{last_lines}")
 
 
-def _end_with_parent() -> None:
-    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
+def _ending_with_parent() -> Callable[[], object]:
+    # Looked up before the fork: in the child, the loader's lock could belong to a thread that is gone.
+    return partial(ctypes.CDLL(None).prctl, PR_SET_PDEATHSIG, signal.SIGTERM)

@@ -1,11 +1,9 @@
 """The reports, inside Airflow's API server and behind its login."""
 
 import atexit
-import os
 import threading
 from contextlib import ExitStack
 from functools import cache
-from pathlib import Path
 
 from airflow.api_fastapi.app import get_auth_manager
 from airflow.api_fastapi.auth.managers.models.resource_details import DagDetails
@@ -13,6 +11,7 @@ from airflow.api_fastapi.core_api.security import GetUserDep
 from fastapi import FastAPI, HTTPException
 from sqlalchemy import Engine
 
+from lossbook.errors import UsageError
 from lossbook.orchestration.connections import connection_url
 from lossbook.project import Project
 from lossbook.reports.app import create_app
@@ -23,8 +22,14 @@ _opening = threading.Lock()
 
 @cache
 def reports_app() -> FastAPI:
-    name = Path(os.environ.get("LOSSBOOK_PROJECT", ".")).resolve().name
-    return create_app(_warehouse, name, login=_may_read_the_close, hosts=None)
+    return create_app(_warehouse, _title(), login=_may_read_the_close, hosts=None)
+
+
+def _title() -> str:
+    try:
+        return Project.open().title
+    except UsageError:  # each page then reports it, behind the login
+        return "Lossbook"
 
 
 def _may_read_the_close(user: GetUserDep) -> None:

@@ -68,7 +68,7 @@ def close_tasks(kind: Literal["annual", "monthly"]) -> None:
     def quality_gate(close_id: int) -> list[int]:
         from lossbook.orchestration import steps
 
-        return steps.check(close_id, [name for name in STAGE_NAMES if name in FANNED_OUT])
+        return steps.check(close_id, FANNED_OUT)
 
     @task
     def stage(close_id: int, name: str, batch: int | None = None) -> str:
