@@ -1,6 +1,9 @@
 -- The allocation adds up to the selected total, and no total exceeds the lines' capitals added up.
 WITH allocated AS (
-    SELECT basis, sum(allocated_capital) AS capital FROM history.line_capital WHERE run_id = :run_id GROUP BY basis
+    SELECT basis, sum(allocated_capital) AS capital
+    FROM history.capital_allocations
+    WHERE run_id = :run_id AND model = 'premium_risk'
+    GROUP BY basis
 ),
 
 totals AS (

@@ -22,21 +22,12 @@ CREATE TABLE results.line_capital (
     run_id bigint NOT NULL,
     line text NOT NULL,
     basis text NOT NULL,
-    observations bigint NOT NULL,
     premium double precision,
-    mean double precision NOT NULL,
     capital double precision NOT NULL CHECK (capital >= 0),
-    lower double precision NOT NULL,
-    upper double precision NOT NULL,
-    parameter_lower double precision,
-    parameter_upper double precision,
     allocated_capital double precision NOT NULL,
-    threshold double precision,
-    implied_correlation double precision,
     PRIMARY KEY (run_id, line, basis)
 );
-COMMENT ON TABLE results.line_capital IS
-'Each line''s premium risk capital, alone and allocated, with next year''s gross premium and mean cost. lower and upper are the sampling interval. The gross row of a split line has its threshold, at next year''s prices, and the correlation of its two parts.';
+COMMENT ON TABLE results.line_capital IS 'Each line''s premium risk capital, alone and allocated.';
 
 CREATE TABLE results.law_capital (
     run_id bigint NOT NULL,
@@ -50,28 +41,6 @@ CREATE TABLE results.law_capital (
 );
 COMMENT ON TABLE results.law_capital IS
 'The gross capital of the attritional or the large cost under each candidate law, the other laws staying as selected.';
-
-CREATE TABLE results.law_quantiles (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    variable text NOT NULL,
-    family text NOT NULL,
-    probability double precision NOT NULL,
-    actual double precision NOT NULL,
-    expected double precision NOT NULL,
-    PRIMARY KEY (run_id, line, variable, family, probability)
-);
-COMMENT ON TABLE results.law_quantiles IS 'The quantiles of each premium risk sample against those of each candidate law, at 60 points at most.';
-
-CREATE TABLE results.dependence_samples (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    variable text NOT NULL,
-    observation integer NOT NULL,
-    amount double precision NOT NULL,
-    PRIMARY KEY (run_id, line, variable, observation)
-);
-COMMENT ON TABLE results.dependence_samples IS 'The total, attritional and large costs on which dependence is measured.';
 
 CREATE TABLE results.line_dependence (
     run_id bigint NOT NULL,
@@ -175,14 +144,13 @@ INSERT INTO lossbook.glossary VALUES
 ('large_cost', 'The whole ultimate cost of the year''s large claims, at next year''s volume and prices.'),
 ('large_count', 'The ultimate number of the year''s large claims, at next year''s volume.'),
 ('is_used', 'True where the row enters the fit.'),
-('allocated_capital', 'The line''s Euler share of the selected total capital.'),
+('allocated_capital', 'The part''s Euler share of the capital of the whole.'),
 ('whole_line_capital', 'The gross capital of the whole line under the row''s law.'),
-('standalone_capital', 'The sum of the capitals that the lines need alone.'),
+('standalone_capital', 'The capital that the row''s part needs alone; for a total, the sum of its parts''.'),
 ('diversification', 'The sum of the stand-alone capitals, less the capital of the whole.'),
 ('gap_to_regulatory', 'The capital less that under the regulatory correlations.'),
 ('least_eigenvalue', 'The least eigenvalue of the matrix before repair. A negative one makes it invalid.'),
 ('largest_repair', 'The largest change of a correlation that made the matrix valid.'),
-('observation', 'The calendar year in which a year starts, or the number of a bootstrap replicate.'),
 ('line_a', 'The first line of a pair.'),
 ('line_b', 'The second line of a pair.'),
 ('other_scope', 'The second scope of a pair; empty where the row is about the parts of one scope.'),

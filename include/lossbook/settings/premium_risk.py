@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, model_validator
 
 from lossbook.settings.section import Section
 
@@ -44,9 +44,6 @@ class PremiumRiskSettings(Section):
     """False fits severity laws to the whole amounts as if there were no threshold, which thins their tail."""
     capital_estimator: Literal["likelihood", "moments"] = "likelihood"
     """How the laws are fitted."""
-    capital_maximum_claim: PositiveFloat | Literal["auto"] = "auto"
-    """The most that one claim can cost next year. `auto` takes `large_claim_cap` if that is set. Otherwise
-    it sets none, unless the claims' generalised Pareto shape is 0.5 or more: then a placeholder stands in."""
     capital_copula: CopulaChoice = "auto"
     """The copula between the line's attritional and large costs."""
 

@@ -13,6 +13,7 @@ from lossbook.methods.capital.standalone import (
     plausible_capitals,
     significant_trend,
 )
+from lossbook.methods.compound.exact import Grid, by_fft
 from lossbook.methods.copulas.families import make_copula
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
@@ -127,6 +128,28 @@ def test_compound_capital_matches_the_poisson_gamma_series(claims):
     counts = np.arange(1, 4000)
     exceedance = stats.poisson.pmf(counts, claims) @ stats.gamma.sf(claims + capital, counts)
     assert exceedance == pytest.approx(1 - LEVEL, rel=0.01)
+
+
+@pytest.mark.parametrize("count", [CountLaw(0.3), CountLaw(20), CountLaw(4000), CountLaw(4000, 50)], ids=str)
+@pytest.mark.parametrize(
+    "severity",
+    [
+        Law("pareto", (2.1, 1)),
+        Law("pareto", (1.3, 1), cap=1e4),
+        Law("gpd", (0.1, 0.4), shift=1),
+        Law("lognormal", (-2, 2), lower=1),
+        Law("normal", (1, 2)),
+    ],
+    ids=lambda law: law.family,
+)
+def test_compound_capital_holds_however_small_a_claim_is_beside_the_year(count, severity):
+    """Against claims rounded to a grid that is fine and long enough for any of these."""
+    reach = 4 * count.mean * severity.mean + 4 * severity.quantile(1 - 0.005 / count.mean)
+    claim = Grid.of_layer(severity, 0, reach, 2**17)
+    expected = by_fft(count, claim, 2**17).value_at_risk(LEVEL) - count.mean * claim.mean
+
+    assert compound_capital(count, severity, LEVEL) == pytest.approx(expected, rel=0.005)
+    assert compound_capital(count, severity, LEVEL, is_rough=True) == pytest.approx(expected, rel=0.015)
 
 
 def test_parameter_error_of_a_normal_law_is_the_chi_square_interval():

@@ -63,7 +63,7 @@ def closed(new_insurer):
 
 @pytest.fixture(scope="module")
 def capital(closed):
-    return closed.table("line_capital", run=1).set_index(["line", "basis"])
+    return closed.table("risk_measures", run=1).query("scenario == 'all_claims'").set_index(["line", "basis"])
 
 
 @pytest.mark.parametrize("line", LINES, ids=lambda line: line.name)
@@ -125,7 +125,7 @@ def test_the_planted_pair_is_the_one_found(closed):
     assert list(found.index) == [("a", "b")]
     assert found["implied_correlation"].iloc[0] > 0.6
     # One shock moves the numbers of small and of large claims alike.
-    assert (pairs[pairs["line_b"].isna()]["kendall"] > 0.2).all()
+    assert (pairs[pairs["line_b"].isna()][["kendall", "implied_correlation"]] > 0.2).all(axis=None)
 
 
 def test_only_the_scores_in_force_at_the_valuation_date_count(closed):
@@ -171,3 +171,22 @@ def test_exposure_is_earned_across_years_that_end_in_june(insurer):
 
     years = insurer.table("loss_years", run=1)
     assert years["attritional_cost"].to_numpy() == pytest.approx(850 * each, rel=0.005)
+
+
+@pytest.mark.parametrize(("growth", "inflation"), [(0.5, 0), (0, 0.1)])
+def test_a_stop_loss_attaches_at_a_ratio_of_next_years_premium(insurer, growth, inflation):
+    """Loss ratios lie around 70%, so the net 1-in-200 cost is the retention, at any volume or prices."""
+    insurer.configure(
+        f"[defaults]\ncapital_volume_growth = {growth}\ninflation = {inflation}\n"
+        "[premium_risk]\nsimulations = 2000\nresamples = 39"
+    )
+    starts = pd.date_range("2018-01-01", periods=8, freq="YS")
+    insurer.store("premiums", pd.DataFrame({"line": "a", "period_start": starts, "premium": 1000.0}))
+    claims = {"line": "a", "occurred_on": starts + pd.Timedelta(days=182), "incurred": [600.0, 800] * 4}
+    insurer.store("claims", pd.DataFrame(claims))
+    insurer.store("treaties", "line,layer,start_date,form,retention_ratio\na,stop,2026-01-01,stop_loss,0.75")
+
+    insurer.close("2025-12-31", "annual", "--only", "premium_risk")
+
+    net = insurer.table("risk_measures", run=1).query("line == 'a' and basis == 'net'")
+    assert net["value_at_risk"].item() == pytest.approx(750 * (1 + growth) * (1 + inflation), rel=1e-3)

@@ -32,13 +32,13 @@ def simulated(alpha, *covers, copula="independence", **line):
 
 def test_an_infinite_variance_is_capped_as_a_placeholder_until_a_maximum_is_set():
     automatic, _, remarks = simulated(1.3)
-    given, _, fewer_remarks = simulated(1.3, capital_maximum_claim=1e6)
+    given, _, fewer_remarks = simulated(1.3, large_claim_cap=1e6)
 
     assert automatic.large[1].cap == pytest.approx(200 / 20 * 100 * 800 ** (1 / 1.3))
     assert ("placeholder" in remarks, "placeholder" in fewer_remarks) == (True, False)
-    assert simulated(1.3, large_claim_cap=1e6)[0].large == given.large
+    assert given.large[1].cap == 1e6
     with pytest.raises(NoFit, match="under every large claim"):
-        simulated(1.3, capital_maximum_claim=50)
+        simulated(1.3, large_claim_cap=50)
 
 
 @pytest.mark.parametrize("alpha", [2.1, 1.9, 1.4, 1.15])
@@ -66,7 +66,7 @@ def test_a_stop_loss_sees_each_years_own_attritional_and_large_costs_together():
     gross = result.losses["gross"]
 
     assert result.losses["net"] == pytest.approx(gross - np.clip(gross - 9000, 0, 1000))
-    assert result.capital["capital"]["gross"] == pytest.approx(
+    assert result.measures["capital"]["gross"] == pytest.approx(
         sum(part.capital for part in model.parts), rel=0.04
     )
 
@@ -86,6 +86,9 @@ def test_reinstatement_premiums_are_the_share_of_the_limit_used():
         (Cover("it", "surplus", retention=500, limit=5000), "it gets no credit"),
         (Cover("it", retention=50), "it gets too little credit"),
         (Cover("it", retention=500, unit="event"), "it gets too little credit"),
+        (Cover("it", "quota_share", placed_share=0.5, risk=0), "it gets no credit"),
+        (Cover("it", retention=500, is_indexed=True), "it gets too much credit"),
+        (Cover("it", retention=500, sliding_loading=1.25, maximum_premium=900), "it gets too much credit"),
     ],
 )
 def test_a_cover_that_the_model_cannot_see_whole_is_named(cover, remark):

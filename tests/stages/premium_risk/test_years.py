@@ -28,7 +28,7 @@ def close(costs, scores=(), premium=1000.0, defaults=NORMAL, lines=None, **secti
                 {"line": line, "origin": days, "ultimate": np.array(amounts, float), "premium": premium}
             )
         )
-    frames = dict.fromkeys(STAGE.frames, pd.DataFrame(columns=["line", "purpose", "ultimate"])) | {
+    frames = dict.fromkeys(STAGE.frames, pd.DataFrame(columns=["line", "purpose", "ultimate", "premium"])) | {
         "origin_premiums": pd.concat(origins).drop(columns="ultimate"),
         "origin_costs": pd.concat(origins)
         .drop(columns="premium")
@@ -59,6 +59,10 @@ def unrelated(*lines, years=12):
     return {line: np.random.default_rng(seed).normal(700, 60, years) for seed, line in enumerate(lines)}
 
 
+def lines_of(tables):
+    return tables["risk_measures"].query("scenario == 'all_claims'").set_index("line")
+
+
 def cell(tables, a, b, method="reconciled"):
     return tables["correlations"].set_index(["method", "line_a", "line_b"]).loc[method, a, b]
 
@@ -69,11 +73,11 @@ def test_normal_lines_have_the_closed_form_capital_total_and_allocation():
     tables, _ = close(costs, lines=lines, simulations=200_000)
     fire, motor = Z * costs["fire"].std(), 1.5 * Z * costs["motor"].std()
     total = np.sqrt(fire**2 + motor**2 + 2 * 0.25 * fire * motor)
-    by_line, totals = tables["line_capital"], tables["capital_totals"].set_index("method")["capital"]
+    by_line, totals = lines_of(tables), tables["capital_totals"].set_index("method")["capital"]
 
     assert list(by_line["premium"]) == [1000, 1500]
     assert list(by_line["capital"]) == pytest.approx([fire, motor], rel=0.015)
-    assert by_line["allocated_capital"].iloc[0] == pytest.approx(
+    assert tables["capital_allocations"]["allocated_capital"].iloc[0] == pytest.approx(
         fire * (fire + 0.25 * motor) / total, rel=0.02
     )
     assert list(totals[["reconciled", "joint_simulation"]]) == pytest.approx([total, total], rel=0.015)
@@ -94,12 +98,18 @@ def test_every_candidate_law_shows_its_own_capital():
 def test_growth_and_trend_are_not_taken_for_risk():
     ratios, premiums = np.random.default_rng(2).normal(0.7, 0.02, 15), 1000 * 1.2 ** np.arange(-14, 1)
     costs = ratios * premiums * 1.05 ** np.arange(-15, 0)
-    row = close({"fire": costs}, premium=premiums, defaults={"capital_attritional_law": "normal"})[0][
-        "line_capital"
-    ].iloc[0]
+    tables, remarks = close({"fire": costs}, premium=premiums, defaults={"capital_attritional_law": "normal"})
+    row = lines_of(tables).loc["fire"]
 
     assert row["mean"] == pytest.approx(700, rel=0.04)
     assert row["capital"] == pytest.approx(Z * 1000 * ratios[:-1].std(), rel=0.15)
+    assert "may overstate the capital: 2011, 2012, 2013, 2014, 2015, 2016, 2017." in remarks
+
+
+def test_years_of_a_far_larger_book_are_named():
+    tables, remarks = close(unrelated("fire", years=6), premium=[5000, 3000, 1000, 1000, 1000, 1000])
+    assert "may understate the capital: 2020." in remarks
+    assert tables["loss_years"]["is_used"].all()
 
 
 @pytest.mark.parametrize("estimator", ["canonical", "full"])
@@ -138,7 +148,7 @@ def test_a_line_without_the_years_gets_no_figure(costs, premium, cause):
 def test_a_thin_line_is_named_as_missing_from_the_total():
     tables, remarks = close(unrelated("fire") | {"new": [1, 2, 3]})
 
-    assert list(tables["line_capital"]["line"]) == ["fire"]
+    assert list(lines_of(tables).index) == ["fire"]
     assert "leaves out the lines that have no figure: new" in remarks
 
 
@@ -152,7 +162,7 @@ def test_a_thin_line_is_named_as_missing_from_the_total():
 )
 def test_awkward_years_give_a_finite_figure_and_a_remark(costs, remark, has_capital):
     tables, remarks = close({"odd": costs} | unrelated("fire"), defaults={})
-    odd = tables["line_capital"].set_index("line").loc["odd"]
+    odd = lines_of(tables).loc["odd"]
 
     assert remark in remarks
     assert (odd["capital"] > 1) == has_capital
@@ -162,10 +172,11 @@ def test_awkward_years_give_a_finite_figure_and_a_remark(costs, remark, has_capi
 def test_a_market_of_lines_is_not_taken_for_a_portfolio():
     costs = unrelated(*map(str, range(51)))
     tables, remarks = close(costs)
-    chosen, _ = close(costs, defaults={"in_premium_risk": False}, lines={"7": {"in_premium_risk": True}})
+    chosen, notes = close(costs, defaults={"in_premium_risk": False}, lines={"7": {"in_premium_risk": True}})
 
     assert (tables, "51 lines are more than the 50" in remarks) == ({}, True)
-    assert list(chosen["line_capital"]["line"]) == ["7"]
+    assert list(lines_of(chosen).index) == ["7"]
+    assert "leaves 50 of the lines out" in notes
 
 
 def test_experts_are_combined_by_their_median_rounded_up_and_gaps_are_not_zeros():

@@ -3,14 +3,17 @@
 Capital is the VaR less the mean of next year's cost.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special, stats
 
-from lossbook.methods.compound.exact import Grid, Moments, by_fft
+from lossbook.methods.compound.exact import Grid, by_fft
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.counts import CountLaw
 
 TREND_LEVEL = 0.05
+_FINE_STEPS, _PARTS_OF_STEP = 16, 64
 _SCORES, _WEIGHTS = special.roots_hermitenorm(32)
 
 
@@ -28,23 +31,41 @@ def law_capital(law: Law, level: float) -> float:
     return float(amounts[-1] - amounts[:-1] @ _WEIGHTS / _WEIGHTS.sum())
 
 
-def compound_capital(count: CountLaw, severity: Law, level: float, points: int = 8192) -> float:
-    """The capital of a year's total of claims, by FFT.
+def compound_capital(count: CountLaw, severity: Law, level: float, is_rough: bool = False) -> float:
+    """The capital of a year's total of claims, by FFT. A rough one is right to about 1%.
 
     Claims are limited at the end of the grid, far above the VaR, which leaves a trace out of the mean.
     """
     if count.mean == 0:
         return 0.0
+    least_points, added_variance = (256, 0.02) if is_rough else (8192, 0.001)
     largest = float(severity.quantile(max(1 - (1 - level) / count.mean, 0.5)))
-    rough = Grid.of_layer(severity, 0, largest, 64)
-    moments = Moments.of(count, *(rough.masses @ rough.amounts**order for order in (1, 2, 3)))
-    reach = moments.mean + 2 * largest + 10 * moments.standard_deviation
-    points = max(points, int(16 * count.mean))  # several steps to a typical claim
-    claim = Grid.of_layer(severity, 0, reach, points - 1)
+    limited = replace(severity, lower=max(severity.lower, 0)).capped(largest)
+    mean = count.mean * limited.mean
+    variance = count.mean * limited.moment(2) + mean**2 / count.size
+    reach = mean + 2 * largest + 10 * np.sqrt(variance)
+    # Sharing a claim between two points adds at most a quarter of the squared step to its variance.
+    step = 2 * np.sqrt(added_variance * variance / count.mean)
+    points = max(least_points, int(reach / step))
+    claim = _with_its_mean(severity, reach, points)
     cumulative = by_fft(count, claim, points).masses.cumsum()
+    if cumulative[-1] < level:
+        raise ArithmeticError(f"the value at risk of {count} claims of {severity} lies beyond its grid")
     # Each mass stands for half a step on either side of its amount.
     value_at_risk = np.interp(level, cumulative, claim.amounts + claim.amounts[1] / 2)
     return float(value_at_risk) - count.mean * claim.mean
+
+
+def _with_its_mean(severity: Law, reach: float, points: int) -> Grid:
+    """A claim on an even grid, by the mean of its survival over each step, which keeps its mean.
+
+    Most claims may fall in the first few steps, so those are averaged finely and the rest at their middle.
+    """
+    amounts, step = np.linspace(0, reach, points, retstep=True)
+    survival = severity.survival(amounts[:-1] + step / 2)
+    finer = (np.arange(_FINE_STEPS * _PARTS_OF_STEP) + 0.5) * step / _PARTS_OF_STEP
+    survival[:_FINE_STEPS] = severity.survival(finer).reshape(_FINE_STEPS, -1).mean(axis=1)
+    return Grid(amounts, -np.diff(survival, prepend=1, append=0))
 
 
 def plausible_capitals(capital: float, fitted: float, refitted: np.ndarray) -> np.ndarray:

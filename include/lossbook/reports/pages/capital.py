@@ -1,6 +1,7 @@
 """Premium risk capital: the total by matrix, each line's share, and one line's fits."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -28,6 +29,7 @@ VARIABLES = {
     "count": "Number of large claims",
     "severity": "Cost of a large claim",
 }
+SELECTED: dict[str, Any] = {"model": "premium_risk", "is_selected": True}
 INTERVALS: Columns = [
     money("lower", "Sampling from"),
     money("upper", "Sampling to"),
@@ -37,9 +39,9 @@ INTERVALS: Columns = [
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
-    line = view.line_or_all("line_capital")
+    line = view.line_or_all("loss_years")
     if line is None:
-        yield from _portfolio(close, view.select_code("basis", close.distinct("line_capital", "basis")))
+        yield from _portfolio(close, view.select_code("basis", close.distinct("capital_totals", "basis")))
     else:
         yield from _line(close, line)
 
@@ -48,15 +50,23 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     if line is None:
         rows = close.read("capital_totals", basis="gross", is_selected=True)
     else:
-        rows = close.read("line_capital", line=line, basis="gross")
+        rows = close.read("risk_measures", line=line, basis="gross", **SELECTED)
     for row in rows.itertuples():
         ends = (headline(end, "money", close.currency) for end in (row.parameter_lower, row.parameter_upper))
         yield Figure("Premium risk capital", row.capital, note=f"gross; parameter error {' to '.join(ends)}")
 
 
+def _lines(close: Results, **where: Any) -> pd.DataFrame:
+    """Each line's measures by basis, with its allocation and its number of years."""
+    measures = close.read("risk_measures", ["basis", "-capital"], scenario="all_claims", **SELECTED, **where)
+    allocations = close.read("capital_allocations", **SELECTED, **where)
+    years = close.totals("loss_years", ["line"], is_used=True).rename(columns={"rows": "years"})
+    return measures.merge(allocations[["line", "basis", "allocated_capital"]]).merge(years)
+
+
 def _portfolio(close: Results, basis: str) -> Iterator[Block]:
     totals = close.read("capital_totals", ["-capital"], basis=basis)
-    lines = close.read("line_capital", ["-capital"], basis=basis)
+    lines = _lines(close, basis=basis)
     selected = totals[totals["is_selected"]].iloc[0]
     joint = totals[totals["method"] == "joint_simulation"].iloc[0]
     if basis == "gross":
@@ -100,7 +110,7 @@ def _lines_table(lines: pd.DataFrame, *first: Column) -> Table:
     columns: Columns = [
         *first,
         Column("line", link="capital"),
-        Column("observations", "Years"),
+        Column("years", "Years"),
         money("premium"),
         money("mean", "Mean cost"),
         money("capital", "Capital alone"),
@@ -129,17 +139,18 @@ def _totals_table(totals: pd.DataFrame, *first: Column) -> Table:
 
 
 def _line(close: Results, line: str) -> Iterator[Block]:
-    bases = close.read("line_capital", line=line).set_index("basis")
+    bases = _lines(close, line=line).set_index("basis")
     gross = bases.loc["gross"]
     yield from headlines(close, line)
     yield Figure(
         "Net of treaties", bases.loc["net_with_reinstatements", "capital"], note="with reinstatement premiums"
     )
     yield Figure("Allocated", gross["allocated_capital"], note="gross, after diversification")
-    yield Figure("Mean cost next year", gross["mean"], note=f"from {gross['observations']} years")
+    yield Figure("Mean cost next year", gross["mean"], note=f"from {gross['years']} years")
 
     years = close.read("loss_years", ["origin"], line=line)
     labels, used = close.periods(years["origin"]), years["is_used"]
+    large = [Bars(labels, years["large_cost"].where(used), "Large")] if years["large_cost"].any() else []
     yield Chart(
         "Past years at next year's volume and prices",
         "They should scatter around one level, with no trend or step left.",
@@ -147,11 +158,7 @@ def _line(close: Results, line: str) -> Iterator[Block]:
         Axis("Cost", "money"),
         [
             Bars(labels, years["attritional_cost"].where(used), "Attritional"),
-            *(
-                [Bars(labels, years["large_cost"].where(used), "Large")]
-                if pd.notna(gross["threshold"])
-                else []
-            ),
+            *large,
             Bars(
                 labels,
                 (years["attritional_cost"] + years["large_cost"]).mask(used),
@@ -177,10 +184,10 @@ def _line(close: Results, line: str) -> Iterator[Block]:
         stacked=True,
     )
     yield Heading("Fits")
-    for variable, points in close.read("law_quantiles", ["family", "probability"], line=line).groupby(
-        "variable"
-    ):
-        yield _quantile_chart(variable, points)
+    for variable in VARIABLES:
+        key: dict[str, Any] = {"stage": "premium_risk", "line": line, "curve": f"{variable}_qq"}
+        if len(points := close.read("tail_curves", ["scenario", "point"], **key)):
+            yield _quantile_chart(variable, points)
     fits = close.read("law_fits", ["variable", "-is_selected", "aic"], stage="premium_risk", scope=line)
     columns: Columns = [
         code("variable"),
@@ -197,8 +204,8 @@ def _line(close: Results, line: str) -> Iterator[Block]:
 
 
 def _quantile_chart(variable: str, points: pd.DataFrame) -> Chart:
-    ends = [points["actual"].min(), points["actual"].max()]
-    is_log = variable == "severity" and points["expected"].min() > 0
+    ends = [points["x"].min(), points["x"].max()]
+    is_log = variable == "severity" and points["y"].min() > 0
     return Chart(
         VARIABLES[variable],
         "A law whose last points fall under the diagonal makes bad outcomes too small.",
@@ -206,16 +213,13 @@ def _quantile_chart(variable: str, points: pd.DataFrame) -> Chart:
         Axis("Under the law", "count" if variable == "count" else "money", log=is_log),
         [
             Line(ends, ends, dashed=True, colour="grey"),
-            *(
-                Points(law["actual"], law["expected"], in_words(name))
-                for name, law in points.groupby("family")
-            ),
+            *(Points(law["x"], law["y"], in_words(name)) for name, law in points.groupby("scenario")),
         ],
     )
 
 
 def sheets(close: Results) -> Iterator[Table]:
-    yield _lines_table(close.read("line_capital", ["basis", "-capital"]), code("basis"))
+    yield _lines_table(_lines(close), code("basis"))
     yield _totals_table(close.read("capital_totals", ["basis", "-capital"]), code("basis"))
 
 
@@ -225,7 +229,14 @@ PAGE = Page(
     order=500,
     build=build,
     stage="premium_risk",
-    tables=("line_capital", "capital_totals", "loss_years", "law_capital", "law_quantiles"),
+    tables=(
+        "loss_years",
+        "capital_totals",
+        "capital_allocations",
+        "risk_measures",
+        "law_capital",
+        "tail_curves",
+    ),
     headlines=headlines,
     sheets=sheets,
 )

@@ -104,8 +104,11 @@ def _comparison(cells: pd.DataFrame, method: str) -> Table:
 def _pair(close: Results, pair: pd.Series, cells: pd.DataFrame) -> Iterator[Block]:
     a, b = pair["line_a"], None if pair["is_own"] else pair["line_b"]
     sides = [(a, "total"), (b, "total")] if b else [(a, "attritional"), (a, "large")]
-    samples = [close.read("dependence_samples", line=line, variable=variable) for line, variable in sides]
-    both = pd.concat([each.set_index("observation")["amount"] for each in samples], axis=1, join="inner")
+    samples = [
+        close.read("tail_curves", stage="premium_risk", line=line, curve=f"dependence_{variable}")
+        for line, variable in sides
+    ]
+    both = pd.concat([each.set_index("x")["y"] for each in samples], axis=1, join="inner")
     ranks = both.rank() / (len(both) + 1)
     x, y = (Axis(line if b else variable.capitalize(), "percent", limits=(0, 1)) for line, variable in sides)
     yield Chart(
@@ -113,7 +116,7 @@ def _pair(close: Results, pair: pd.Series, cells: pd.DataFrame) -> Iterator[Bloc
         f"Kendall's tau is {pair['kendall']:.2f}. Points that crowd the top right are bad years shared.",
         x,
         y,
-        [Points(ranks.iloc[:, 0], ranks.iloc[:, 1], labels=ranks.index.astype(str))],
+        [Points(ranks.iloc[:, 0], ranks.iloc[:, 1], labels=ranks.index.astype(int).astype(str))],
     )
     if b:
         own = cells[(cells["line_a"] == a) & (cells["line_b"] == b)].set_index("method")["correlation"]
@@ -161,5 +164,5 @@ PAGE = Page(
     order=505,
     build=build,
     stage="premium_risk",
-    tables=("correlations", "line_dependence", "dependence_samples", "driver_sensitivities"),
+    tables=("correlations", "line_dependence", "tail_curves", "driver_sensitivities"),
 )

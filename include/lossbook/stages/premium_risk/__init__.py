@@ -24,8 +24,11 @@ def run(context: Context) -> Tables:
     observed = samples.dependence_samples(context, models, outputs)
     simulated = {}
     for line, model in models.items():
-        copula = dependence.within_line(context, line, observed[line], outputs)
+        family, copula = dependence.within_line(context, line, observed[line], outputs)
         simulated[line] = simulate_line(context, model, copula, outputs)
+        if model.large:
+            row = dependence.within_line_row(line, observed[line], family, simulated[line])
+            outputs["line_dependence"].append(row)
     implied = dependence.between_lines(context, observed, simulated, outputs)
     scored = experts.read_scores(context, list(models), outputs)
     matrices = candidate_matrices(context, list(models), scored, implied)
@@ -40,6 +43,9 @@ def _models(context: Context, outputs: Outputs) -> dict[str, LineModel]:
     )
     costs["premium"] *= costs["as_if_factor"]
     origins = {line: rows for line, rows in costs.groupby("line") if context.line(line).in_premium_risk}
+    if left_out := costs["line"].nunique() - len(origins):
+        reason = f"The setting `in_premium_risk` leaves {left_out:,} of the lines out of the total."
+        context.remark("note", None, "in_premium_risk", reason)
     most = context.settings.premium_risk.max_lines
     if len(origins) > most:
         reason = (
@@ -53,7 +59,7 @@ def _models(context: Context, outputs: Outputs) -> dict[str, LineModel]:
         try:
             models[line] = fit_line(context, line_history(context, line, rows), outputs)
         except NoFit as error:
-            context.remark("skip", line, "line_capital", f"The line has no premium risk figure: {error}.")
+            context.remark("skip", line, "capital", f"The line has no premium risk figure: {error}.")
     if models and (lacking := sorted(origins.keys() - models.keys())):
         reason = f"The total leaves out the lines that have no figure: {', '.join(lacking)}."
         context.remark("warning", None, "capital_totals", reason)
@@ -77,11 +83,11 @@ STAGE = Stage(
     writes=(
         "loss_years",
         "law_fits",
-        "law_quantiles",
+        "tail_curves",
         "law_capital",
         "risk_measures",
         "line_capital",
-        "dependence_samples",
+        "capital_allocations",
         "line_dependence",
         "copula_fits",
         "driver_sensitivities",

@@ -44,23 +44,35 @@ class PairFit:
         return self.selection.candidates[family].fit.copula if family in FITTED else make_copula(family)
 
 
-def within_line(context: Context, line: str, sample: pd.DataFrame, outputs: Outputs) -> Copula:
+def within_line(context: Context, line: str, sample: pd.DataFrame, outputs: Outputs) -> tuple[Family, Copula]:
     """A negative dependence, which a few years often show by chance, is given no credit."""
     if "large" not in sample:
-        return make_copula("independence")
+        return "independence", make_copula("independence")
     pair = sample[["attritional", "large"]].to_numpy()
-    measures = _measures(pair)
-    is_used = measures["kendall"] > 0 or context.line(line).capital_copula in FITTED
-    fitted = None if np.isnan(measures["kendall"]) else _fit(context, line, None, pair, is_tested=is_used)
-    automatic = fitted.selection.family if fitted and measures["kendall"] > 0 else "independence"
+    tau = _measures(pair)["kendall"]
+    is_used = tau > 0 or context.line(line).capital_copula in FITTED
+    fitted = None if np.isnan(tau) else _fit(context, line, None, pair, is_tested=is_used)
+    automatic = fitted.selection.family if fitted and tau > 0 else "independence"
     family: Family = context.choose(line, "capital_copula", automatic, COPULA_RULE)
     if fitted is None and family in FITTED:
         reason = f"A cost that never varies has no {family} copula to fit, so independence is used."
         context.remark("fallback", line, "capital_copula", reason)
         family = "independence"
-    row = pd.DataFrame([measures]).assign(line_a=line, line_b=pd.Series([None], dtype="str"), family=family)
-    outputs["line_dependence"].append(row)
-    return fitted.use(context, family, outputs) if fitted else make_copula(family)
+    return family, fitted.use(context, family, outputs) if fitted else make_copula(family)
+
+
+def within_line_row(
+    line: str, sample: pd.DataFrame, family: Family, simulated: SimulatedLine
+) -> pd.DataFrame:
+    """The row of `line_dependence` for a split line's attritional and large costs."""
+    correlation, std_error = simulated.implied
+    return pd.DataFrame([_measures(sample[["attritional", "large"]].to_numpy())]).assign(
+        line_a=line,
+        line_b=pd.Series([None], dtype="str"),
+        family=family,
+        implied_correlation=correlation,
+        std_error=std_error,
+    )
 
 
 def between_lines(

@@ -17,6 +17,7 @@ from lossbook.stages.triangles.line_triangles import hide_before
 
 MIN_YEARS, FEW_YEARS = 5, 10
 MIN_LARGE_CLAIMS, MIN_LARGE_CLAIMS_A_YEAR = 30, 2
+MOST_RESCALING = 4
 SPLIT_RULE = (
     "30 large claims and 2 a year in the line's own ledger or list, with a heavy tail, a threshold set by "
     "the user or an excess of loss treaty"
@@ -51,7 +52,9 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
 
     prices, growth = _price_uplift(context, origins), 1 + context.line(line).capital_volume_growth
     to_next_volume = growth * volumes.iloc[-1] / volumes[years.index]
-    programme = programme_of(context, line).programme
+    _warn_of_other_sizes(context, line, to_next_volume[is_used])
+    premium = years["premium"].iloc[-1] * growth * prices
+    programme = _next_programme(context, line, premium)
     threshold, claims = _large_claims(context, line, origins, years.index[is_used], programme)
     counts, costs = _large_by_year(context, line, origins, claims, years["ultimate"])
     attritional = (years["ultimate"] - costs) * to_next_volume * prices
@@ -63,10 +66,8 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
         large_count=counts * to_next_volume,
         is_used=is_used,
     )
-    premium = years["premium"].iloc[-1] * growth * prices
-    amounts = claims.loc[
-        _year_of(context, claims["origin"]).isin(years.index[is_used]), "ultimate"
-    ].to_numpy()
+    is_fitted = _year_of(context, claims["origin"]).isin(years.index[is_used])
+    amounts = claims["ultimate"].to_numpy()[is_fitted]
     return History(
         line, origins, table, premium, programme, threshold and threshold * prices, amounts * prices
     )
@@ -137,6 +138,26 @@ def _volumes(context: Context, line: str, years: pd.DataFrame) -> pd.Series:
         )
         context.remark("warning", line, "capital_volume", reason)
     return volumes
+
+
+def _warn_of_other_sizes(context: Context, line: str, to_next_volume: pd.Series) -> None:
+    """Scaling a year scales its chance variation too, which in truth grows as the root of the volume."""
+    sizes = {
+        "under a quarter of next year's volume, which may overstate": to_next_volume > MOST_RESCALING,
+        "over four times next year's volume, which may understate": to_next_volume < 1 / MOST_RESCALING,
+    }
+    for size, is_far in sizes.items():
+        if years := ", ".join(map(str, to_next_volume.index[is_far])):
+            reason = f"Some years had {size} the capital: {years}. See `capital_excluded_years`."
+            context.remark("warning", line, "capital_volume", reason)
+
+
+def _next_programme(context: Context, line: str, premium: float) -> Programme:
+    """Loss ratios and rates apply to next year's premium, as the claims are at its volume and prices."""
+    earned = context.frames["subject_premiums"]
+    latest = earned.loc[earned["line"] == line, "premium"].iloc[-1:]
+    growth = premium / latest.item() if premium > 0 and (latest > 0).any() else 1.0
+    return programme_of(context, line, growth=growth).programme
 
 
 def _is_used(context: Context, line: str, years: pd.Index) -> np.ndarray:

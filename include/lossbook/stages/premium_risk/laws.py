@@ -15,13 +15,12 @@ from lossbook.methods.laws.fitting import Candidate, LawFit, plausible_laws, wit
 from lossbook.methods.laws.selection import Comparison, compare_laws, is_rejected
 from lossbook.stages.premium_risk.history import History
 from lossbook.stages.premium_risk.outputs import Outputs
-from lossbook.stages.risk_tables import count_fit_rows, law_fit_rows
+from lossbook.stages.risk_tables import count_fit_rows, law_fit_rows, plot_rows
 from lossbook.stages.stage import Context
 
 ATTRITIONAL_FAMILIES = ("normal", "lognormal", "gamma", "weibull")
 INFINITE_VARIANCE_SHAPE = 0.5
 PLOTTED = 60
-ROUGH_GRID = 256  # enough for the ends of an interval
 
 
 @dataclass(frozen=True)
@@ -96,14 +95,14 @@ def _large(
         count_fit_rows(list(count_fits.values()), count_fit, stage=context.stage, scope=line)
     )
     quantiles = {name: fit.law.distribution.ppf for name, fit in count_fits.items()}
-    fits["law_quantiles"] += _quantile_plots(line, "count", counts, quantiles)
+    fits["tail_curves"] += _quantile_plots(context, line, "count", counts, quantiles)
 
     # Moments cannot fit a truncated law, so they describe the excesses.
     start = threshold if settings.capital_severity_truncated else None
     candidates = [Candidate(each, estimator, start, estimator == "moments") for each in ATTRITIONAL_FAMILIES]
     candidates.append(Candidate("gpd", estimator, threshold))
     comparison, chosen = _choose(context, line, "severity", history.large_claims, candidates, fits)
-    count, cap = count_fit.law, _maximum_claim(context, history, comparison, count_fit.law, chosen.law)
+    count, cap = count_fit.law, _claim_cap(context, history, comparison, count_fit.law, chosen.law)
     severity = chosen.law.capped(cap)
 
     rows = [
@@ -118,9 +117,11 @@ def _large(
         drawn = count.sample(random, len(counts))
         variance = drawn.var(ddof=1) if count.family != "poisson" else 0.0
         recounted = CountLaw.from_moments(drawn.mean(), variance)
-        refitted.append(compound_capital(recounted, law.capped(cap), level, ROUGH_GRID))
+        refitted.append(compound_capital(recounted, law.capped(cap), level, is_rough=True))
     capital = compound_capital(count, severity, level)
-    rescaled = np.resize(refitted, resamples) * capital / compound_capital(count, severity, level, ROUGH_GRID)
+    rescaled = (
+        np.resize(refitted, resamples) * capital / compound_capital(count, severity, level, is_rough=True)
+    )
     return (count, severity), Part(capital, _alternatives(rows), rescaled)
 
 
@@ -153,12 +154,16 @@ def _choose(
         law_fit_rows(comparison, chosen, stage=context.stage, scope=line, variable=variable)
     )
     quantiles = {family: fit.law.quantile for family, fit in by_family.items()}
-    fits["law_quantiles"] += _quantile_plots(line, variable, amounts, quantiles)
+    fits["tail_curves"] += _quantile_plots(context, line, variable, amounts, quantiles)
     return comparison, chosen
 
 
 def _quantile_plots(
-    line: str, variable: str, sample: np.ndarray, quantiles: Mapping[str, Callable[[np.ndarray], np.ndarray]]
+    context: Context,
+    line: str,
+    variable: str,
+    sample: np.ndarray,
+    quantiles: Mapping[str, Callable[[np.ndarray], np.ndarray]],
 ) -> list[pd.DataFrame]:
     """The sample against each law. Of a long one, every large value is kept and ever fewer small ones."""
     size = len(sample)
@@ -166,49 +171,46 @@ def _quantile_plots(
         np.arange(1, size + 1) if size <= PLOTTED else np.geomspace(1, size, PLOTTED).round().astype(int)
     )
     places = np.unique(size - from_top)
-    points = pd.DataFrame({"probability": (places + 0.5) / size, "actual": np.sort(sample)[places]})
+    observed, probabilities = np.sort(sample)[places], (places + 0.5) / size
+    key = {"stage": context.stage, "line": line}
     return [
-        points.assign(
-            line=line, variable=variable, family=family, expected=quantile(points["probability"].to_numpy())
-        )
+        plot_rows(f"{variable}_qq", observed, quantile(probabilities), scenario=family, **key)
         for family, quantile in quantiles.items()
     ]
 
 
-def _maximum_claim(
+def _claim_cap(
     context: Context, history: History, comparison: Comparison, count: CountLaw, severity: Law
 ) -> float:
     line, largest = history.line, float(history.large_claims.max())
     level, settings = context.settings.premium_risk.level, context.line(line)
     shape = next((fit.law.parameters[0] for fit in comparison.fits if fit.law.family == "gpd"), 0.0)
     automatic = None
-    if settings.large_claim_cap != "auto":
-        automatic = settings.large_claim_cap
-    elif shape >= INFINITE_VARIANCE_SHAPE:
+    if shape >= INFINITE_VARIANCE_SHAPE:
         # The heaviest tail that has a mean grows in step with the return period, so no lighter one is cut
         # short of the value at risk.
         automatic = largest * max(1 / (1 - level) / len(history.used), 2)
     rule = (
-        "`large_claim_cap` if it is set; else none, or with a generalised Pareto shape of 0.5 or more the "
-        "largest claim times the return period over the number of years"
+        "none, or with a generalised Pareto shape of 0.5 or more the largest claim times the return period "
+        "over the number of years"
     )
-    cap = context.choose(line, "capital_maximum_claim", automatic, rule)
+    cap = context.choose(line, "large_claim_cap", automatic, rule)
     if cap is None:
         return np.inf
     if cap <= history.large_claims.min():
-        raise NoFit(f"`capital_maximum_claim` is {cap:,.0f}, under every large claim; raise it")
-    if settings.capital_maximum_claim == settings.large_claim_cap == "auto":
+        raise NoFit(f"`large_claim_cap` is {cap:,.0f}, under every large claim; raise it")
+    if settings.large_claim_cap == "auto":
         capped, lower = (compound_capital(count, severity.capped(each), level) for each in (cap, 2 * largest))
         reason = (
             f"Large claims have an infinite variance (shape {shape:.2f}) and no known limit, so each is "
             f"capped at {cap / largest:.0f} times the largest, {cap:,.0f}. Their capital is then "
             f"{capped:,.0f}, against {lower:,.0f} with a cap at twice the largest. Set "
-            "`capital_maximum_claim` from the policy limits."
+            "`large_claim_cap` from the policy limits."
         )
-        context.remark("placeholder", line, "capital_maximum_claim", reason)
+        context.remark("placeholder", line, "large_claim_cap", reason)
     elif cap < largest:
-        reason = f"The maximum claim, {cap:,.0f}, is under the largest past one as-if, {largest:,.0f}."
-        context.remark("warning", line, "capital_maximum_claim", reason)
+        reason = f"The cap on a claim, {cap:,.0f}, is under the largest past one as-if, {largest:,.0f}."
+        context.remark("warning", line, "large_claim_cap", reason)
     return cap
 
 

@@ -9,6 +9,7 @@ from lossbook.methods.errors import NoFit
 from lossbook.stages.premium_risk.history import MIN_YEARS, History, large_triangle
 from lossbook.stages.premium_risk.laws import LineModel
 from lossbook.stages.premium_risk.outputs import Outputs
+from lossbook.stages.risk_tables import plot_rows
 from lossbook.stages.stage import Context
 
 REPLICATES = 300
@@ -27,8 +28,9 @@ def dependence_samples(
             reason = f"Dependence is measured on the years, as the bootstrap cannot run: {error}."
             context.remark("fallback", None, "dependence_sample", reason)
     for line, sample in samples.items():
-        rows = sample.reset_index(names="observation").melt("observation", value_name="amount")
-        outputs["dependence_samples"].append(rows.assign(line=line))
+        for part, costs in sample.items():
+            rows = plot_rows(f"dependence_{part}", costs.index, costs, stage=context.stage, line=line)
+            outputs["tail_curves"].append(rows)
     return samples
 
 

@@ -1,6 +1,6 @@
 """Next year's cost of one line, simulated gross and net of its treaties."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,10 +13,9 @@ from lossbook.methods.compound.sources import Losses, Source, collective
 from lossbook.methods.copulas.copula import Copula
 from lossbook.methods.copulas.elliptical import equicorrelation
 from lossbook.methods.laws.continuous import Law
-from lossbook.methods.treaties.terms import Programme
-from lossbook.stages.premium_risk.history import History
 from lossbook.stages.premium_risk.laws import LineModel
 from lossbook.stages.premium_risk.outputs import Outputs
+from lossbook.stages.premium_risk.treaties import simulated_programme
 from lossbook.stages.risk_tables import Basis, risk_measure_rows
 from lossbook.stages.stage import Context
 
@@ -25,8 +24,9 @@ from lossbook.stages.stage import Context
 class SimulatedLine:
     years: pd.Index  # those that the line was fitted on
     losses: dict[Basis, np.ndarray]
-    capital: pd.DataFrame  # its rows of `line_capital` by basis, without the allocation
+    measures: pd.DataFrame  # its selected rows of `risk_measures`, by basis
     plausible: np.ndarray  # draws of the true gross capital
+    implied: tuple[float, float]  # the correlation of its two parts, and its error; NaN if it is not split
 
 
 def simulate_line(context: Context, model: LineModel, copula: Copula, outputs: Outputs) -> SimulatedLine:
@@ -37,40 +37,31 @@ def simulate_line(context: Context, model: LineModel, copula: Copula, outputs: O
     losses: dict[Basis, np.ndarray] = dict.fromkeys(
         ("gross", "net", "net_with_reinstatements"), attritional + large
     )
-    if (programme := _usable_programme(context, model.history)).covers:
+    if (programme := simulated_programme(context, model.history)).covers:
         # The attritional costs depend on the ranks of all the years, so ceding takes a second pass.
         ceded = simulate(source, settings.simulations, programme, attritional=attritional)
         losses |= {"net": ceded.net, "net_with_reinstatements": ceded.net_with_reinstatements}
 
     def measured(amounts: np.ndarray, scenario: str, basis: Basis) -> pd.DataFrame:
         key = {"model": context.stage, "scenario": scenario, "scope": line}
-        return risk_measure_rows(
+        rows = risk_measure_rows(
             amounts, settings.level, basis=basis, is_selected=scenario == "all_claims", **key
         )
+        return rows.assign(line=line)
 
-    measures = pd.concat([measured(amounts, "all_claims", basis) for basis, amounts in losses.items()])
-    outputs["risk_measures"].append(measures)
-    measures = measures.set_index("basis")
-    capital = capital_columns(measures).assign(
-        line=line, premium=model.history.premium, mean=measures["mean"], observations=len(model.history.used)
-    )
-    correlation = np.nan
+    implied = np.nan, np.nan
     if model.large:
         outputs["risk_measures"] += [
             measured(attritional, "attritional", "gross"),
             measured(large, "large", "gross"),
         ]
-        correlation, _ = implied_correlation(np.column_stack([attritional, large]), settings.level)
-        capital.loc["gross", ["threshold", "implied_correlation"]] = model.history.threshold, correlation
-    plausible = _other_capitals(model, capital.loc["gross", "capital"], correlation, outputs)
-    capital.loc["gross", ["parameter_lower", "parameter_upper"]] = np.quantile(plausible, [0.025, 0.975])
-    return SimulatedLine(model.history.used.index, losses, capital, plausible)
-
-
-def capital_columns(measures: pd.DataFrame) -> pd.DataFrame:
-    """The VaR and its sampling interval, less the mean, from rows of `risk_measures`."""
-    unexpected = measures[["value_at_risk", "lower", "upper"]].sub(measures["mean"], axis="index")
-    return unexpected.clip(lower=0).rename(columns={"value_at_risk": "capital"})
+        implied = implied_correlation(np.column_stack([attritional, large]), settings.level)
+    measures = pd.concat([measured(amounts, "all_claims", basis) for basis, amounts in losses.items()])
+    measures = measures.assign(premium=model.history.premium).set_index("basis")
+    plausible = _other_capitals(model, max(measures["capital"]["gross"], 0), implied[0], outputs)
+    measures.loc["gross", ["parameter_lower", "parameter_upper"]] = np.quantile(plausible, [0.025, 0.975])
+    outputs["risk_measures"].append(measures.reset_index())
+    return SimulatedLine(model.history.used.index, losses, measures, plausible, implied)
 
 
 def _large_claims(context: Context, model: LineModel) -> Source:
@@ -87,28 +78,6 @@ def _attritional(context: Context, model: LineModel, copula: Copula, large: np.n
     probabilities = np.empty(len(large))
     probabilities[large.argsort(kind="stable")] = uniforms[uniforms[:, 1].argsort(), 0]
     return model.attritional.quantile(probabilities)
-
-
-def _usable_programme(context: Context, history: History) -> Programme:
-    programme, line = history.programme, history.line
-    for cover in programme.covers:
-        if cover.form == "surplus":
-            reason = f"{cover.name} gets no credit: a surplus cedes by sum insured, which is not simulated."
-        elif cover.form != "excess_of_loss":
-            continue
-        elif history.threshold is None:
-            reason = (
-                f"{cover.name} gets no credit, as large claims are not modelled apart. See `capital_split`."
-            )
-        elif cover.unit != "claim" or cover.retention < history.threshold:
-            reason = (
-                f"{cover.name} gets too little credit: it sees only single claims above "
-                f"{history.threshold:,.0f}, and no event or risk made of smaller ones."
-            )
-        else:
-            continue
-        context.remark("warning", line, "treaties", reason)
-    return replace(programme, covers=tuple(cover for cover in programme.covers if cover.form != "surplus"))
 
 
 def _other_capitals(model: LineModel, capital: float, correlation: float, outputs: Outputs) -> np.ndarray:

@@ -9,7 +9,7 @@ from lossbook.methods.copulas.estimation import LEAST_EIGENVALUE
 from lossbook.methods.correlation import least_eigenvalue, nearest_correlation
 from lossbook.stages.premium_risk.matrices import Matrices
 from lossbook.stages.premium_risk.outputs import Outputs
-from lossbook.stages.premium_risk.simulation import SimulatedLine, capital_columns
+from lossbook.stages.premium_risk.simulation import SimulatedLine
 from lossbook.stages.risk_tables import risk_measure_rows
 from lossbook.stages.stage import Context
 
@@ -27,12 +27,12 @@ def aggregate(
         context.remark("fallback", None, "matrix", reason)
     _publish_matrices(list(simulated), matrices, valid, outputs)
 
-    by_line = pd.concat([line.capital for line in simulated.values()]).reset_index()
+    by_line = pd.concat([line.measures for line in simulated.values()]).reset_index()
+    by_line = by_line.assign(**_capital_columns(by_line))
     plausible = _plausible_together(context, simulated, valid[matrices.selected])
     rows = []
     for basis, lines in by_line.groupby("basis"):
-        capitals = lines["capital"].to_numpy()
-        by_line.loc[lines.index, "allocated_capital"] = euler_allocation(capitals, valid[matrices.selected])
+        outputs["capital_allocations"].append(_allocation(lines, matrices.selected, valid[matrices.selected]))
         for method, matrix in valid.items():
             row = {"basis": basis, "method": method, "largest_repair": repairs[method]}
             row["least_eigenvalue"] = least_eigenvalue(matrices.by_method[method])
@@ -43,7 +43,11 @@ def aggregate(
     totals = pd.concat([pd.DataFrame(rows), _jointly(context, simulated, valid[matrices.selected], outputs)])
     standalone = totals["basis"].map(by_line.groupby("basis")["capital"].sum())
     regulatory = totals["basis"].map(totals[totals["method"] == "regulatory"].set_index("basis")["capital"])
-    outputs["line_capital"].append(by_line)
+    outputs["line_capital"].append(
+        by_line[["line", "basis", "premium", "capital"]].merge(
+            pd.concat(outputs["capital_allocations"])[["line", "basis", "allocated_capital"]]
+        )
+    )
     outputs["capital_totals"].append(
         totals.assign(
             standalone_capital=standalone,
@@ -51,6 +55,22 @@ def aggregate(
             gap_to_regulatory=totals["capital"] - regulatory,
             is_selected=totals["method"] == matrices.selected,
         )
+    )
+
+
+def _capital_columns(measures: pd.DataFrame) -> pd.DataFrame:
+    """The capital and its sampling interval, from rows of `risk_measures`. None is negative."""
+    unexpected = measures[["value_at_risk", "lower", "upper"]].sub(measures["mean"], axis="index")
+    return unexpected.clip(lower=0).rename(columns={"value_at_risk": "capital"})
+
+
+def _allocation(lines: pd.DataFrame, method: str, matrix: np.ndarray) -> pd.DataFrame:
+    return lines[["model", "line", "scope", "basis", "level", "mean"]].assign(
+        scenario=method,
+        statistic="value_at_risk",
+        standalone_capital=lines["capital"],
+        allocated_capital=euler_allocation(lines["capital"].to_numpy(), matrix),
+        is_selected=True,
     )
 
 
@@ -92,7 +112,7 @@ def _jointly(
         parts.append(risk_measure_rows(total, settings.level, basis=basis, is_selected=True, **key))
     measures = pd.concat(parts, ignore_index=True)
     outputs["risk_measures"].append(measures)
-    return capital_columns(measures).assign(basis=measures["basis"], method="joint_simulation")
+    return _capital_columns(measures).assign(basis=measures["basis"], method="joint_simulation")
 
 
 def _publish_matrices(
