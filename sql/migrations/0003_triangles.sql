@@ -38,16 +38,6 @@ CREATE TABLE results.cost_levels (
 );
 COMMENT ON TABLE results.cost_levels IS 'The cost index of each period, for the lines that have an index or an inflation rate.';
 
-CREATE TABLE results.average_costs (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    money text NOT NULL,
-    origin date NOT NULL,
-    average_cost double precision NOT NULL,
-    PRIMARY KEY (run_id, line, money, origin)
-);
-COMMENT ON TABLE results.average_costs IS 'The ultimate cost of a claim of each origin.';
-
 CREATE TABLE results.inflation_trends (
     run_id bigint NOT NULL,
     line text NOT NULL,
@@ -91,23 +81,27 @@ CREATE TABLE results.claim_statistics (
     run_id bigint NOT NULL,
     line text NOT NULL,
     origin date NOT NULL,
-    claims bigint NOT NULL,
-    open_claims bigint NOT NULL,
-    mean_amount double precision NOT NULL,
-    median_amount double precision NOT NULL,
-    top_decile_amount double precision NOT NULL,
+    claims bigint,
+    open_claims bigint,
+    mean_amount double precision,
+    median_amount double precision,
+    top_decile_amount double precision,
+    average_cost double precision,
+    as_if_average_cost double precision,
     premium double precision,
     years_of_cover double precision,
     PRIMARY KEY (run_id, line, origin)
 );
-COMMENT ON TABLE results.claim_statistics IS 'The number and size to date of each origin''s claims, beside its earned premium and cover.';
+COMMENT ON TABLE results.claim_statistics IS 'The number and size of each origin''s claims, beside its earned premium and cover. Supplied triangles give only the average cost.';
 
 INSERT INTO lossbook.glossary VALUES
-('average_cost', 'The chain ladder''s ultimate amount over its ultimate number of claims.'),
+('average_cost', 'The chain ladder''s nominal ultimate amount over its ultimate number of claims.'),
+('as_if_average_cost', 'The average cost at the cost level of the valuation date''s period.'),
 ('delay', 'What is waited for: report, from the occurrence; or settlement, from the report.'),
 ('size_from', 'The lower end of a band of claims by their amount to date: 0, 1,000, 10,000 or 100,000. Empty for all claims.'),
 ('delay_months', 'A delay in calendar months; 0 is within the same month.'),
 ('waiting_share', 'The share of claims that wait for longer than this delay.'),
+('open_claims', 'A number of claims that are open.'),
 ('mean_amount', 'The mean nominal amount to date of a claim.'),
 ('median_amount', 'The median nominal amount to date of a claim.'),
 ('top_decile_amount', 'The nominal amount to date that one claim in ten exceeds.'),

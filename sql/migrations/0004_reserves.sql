@@ -71,11 +71,11 @@ CREATE TABLE results.reserve_bootstraps (
     standard_deviation double precision NOT NULL,
     analytic_std_error double precision,
     poisson_scale double precision NOT NULL,
-    negative_mean_draws integer NOT NULL,
-    no_volume_draws integer NOT NULL,
+    with_negative_mean integer NOT NULL,
+    with_no_volume integer NOT NULL,
     PRIMARY KEY (run_id, line, basis)
 );
-COMMENT ON TABLE results.reserve_bootstraps IS 'The over-dispersed Poisson bootstrap of each line''s reserve, and how many draws needed a special rule.';
+COMMENT ON TABLE results.reserve_bootstraps IS 'The over-dispersed Poisson bootstrap of each line''s reserve, and how many simulations needed a special rule.';
 
 CREATE TABLE results.reserve_risk_by_year (
     run_id bigint NOT NULL,
@@ -150,20 +150,6 @@ CREATE TABLE results.reserve_backtests (
 );
 COMMENT ON TABLE results.reserve_backtests IS 'The development that each method would have forecast at earlier dates, against what has happened since. chain_ladder has Mack''s interval.';
 
-CREATE TABLE results.reserve_backtest_scores (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    basis text NOT NULL,
-    method text NOT NULL,
-    refits integer NOT NULL,
-    expected double precision NOT NULL,
-    actual double precision NOT NULL,
-    mean_absolute_error double precision NOT NULL,
-    coverage double precision,
-    PRIMARY KEY (run_id, line, basis, method)
-);
-COMMENT ON TABLE results.reserve_backtest_scores IS 'The means of each line''s back-tests.';
-
 CREATE TABLE results.reserve_baselines (
     run_id bigint NOT NULL,
     line text NOT NULL,
@@ -200,8 +186,6 @@ CREATE TABLE results.claim_ultimate_totals (
     line text NOT NULL,
     origin date NOT NULL,
     basis text NOT NULL,
-    claims bigint NOT NULL,
-    open_claims bigint NOT NULL,
     to_ultimate double precision NOT NULL,
     as_if_to_ultimate double precision NOT NULL,
     claim_ultimate double precision NOT NULL,
@@ -210,18 +194,6 @@ CREATE TABLE results.claim_ultimate_totals (
     PRIMARY KEY (run_id, line, origin)
 );
 COMMENT ON TABLE results.claim_ultimate_totals IS 'The factor that develops each origin''s open claims, and how far the claims'' ultimates fall short of the triangle''s.';
-
-CREATE TABLE results.open_claim_ultimates (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    claim_id text NOT NULL,
-    origin date NOT NULL,
-    basis text NOT NULL,
-    latest double precision NOT NULL,
-    ultimate double precision NOT NULL,
-    PRIMARY KEY (run_id, line, claim_id)
-);
-COMMENT ON TABLE results.open_claim_ultimates IS 'The nominal ultimates of the 1,000 open claims of each line with the largest amounts to date.';
 
 INSERT INTO lossbook.glossary VALUES
 ('factor', 'The development factor from this age to the next.'),
@@ -237,8 +209,8 @@ INSERT INTO lossbook.glossary VALUES
 ('prior_ultimate', 'The ultimate that a method expects before it sees the origin''s claims: premium times a loss ratio.'),
 ('analytic_std_error', 'The over-dispersed Poisson model''s standard error by formula; empty where that does not apply.'),
 ('poisson_scale', 'The variance of an increment over its mean.'),
-('negative_mean_draws', 'The number of draws in which a future increment had a negative mean.'),
-('no_volume_draws', 'The number of draws in which a resampled step had no positive volume, and kept its fitted factor.'),
+('with_negative_mean', 'The number of simulations in which a future increment had a negative mean.'),
+('with_no_volume', 'The number of simulations in which a resampled step had no positive volume, and kept its fitted factor.'),
 ('future_year', 'The year after the valuation date that the row falls in, from 1.'),
 ('paid_share', 'The share of the ultimate that is paid by this age.'),
 ('paid_by', 'The last day of the period in which the amount is paid.'),
@@ -249,9 +221,6 @@ INSERT INTO lossbook.glossary VALUES
 ('is_averaged', 'True where the link ratio enters the factor.'),
 ('fitted_on', 'The earlier date whose data the forecast used.'),
 ('is_covered', 'True where the actual outcome lies within the 95% interval.'),
-('refits', 'The number of earlier dates that were tested.'),
-('mean_absolute_error', 'The mean distance between the actual and the expected outcome.'),
-('coverage', 'The share of outcomes that lie within their 95% interval.'),
 ('opening_date', 'The date that the change is measured from.'),
 ('opening_reserve', 'The selected reserve at the opening date.'),
 ('payments', 'The part of a change in reserves that is due to payments: minus their amount.'),
@@ -260,6 +229,5 @@ INSERT INTO lossbook.glossary VALUES
 ('factor_changes', 'The part of a change in reserves that is due to new factors, priors, methods and plain settings.'),
 ('overrides', 'The part of a change in reserves that is due to the changed effect of overrides.'),
 ('closing_reserve', 'The selected reserve at the valuation date.'),
-('open_claims', 'A number of claims that are open.'),
 ('claim_ultimate', 'The sum of the known claims'' ultimates, in nominal money.'),
 ('gap', 'The triangle''s ultimate less the known claims'' ultimates: mostly claims yet to be reported or reopened.');

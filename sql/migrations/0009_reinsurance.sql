@@ -28,6 +28,7 @@ CREATE TABLE results.ceded_ultimates (
     ceded_incurred double precision NOT NULL,
     ceded_reserve double precision NOT NULL,
     net_reserve double precision NOT NULL,
+    transfer_price double precision,
     ceded_known double precision,
     split_gross double precision,
     simulations bigint,
@@ -91,22 +92,11 @@ CREATE TABLE results.net_reserve_ranges (
     reserve double precision NOT NULL,
     ceded_reserve double precision NOT NULL,
     net_reserve double precision NOT NULL,
+    transfer_price double precision NOT NULL,
     UNIQUE NULLS NOT DISTINCT (run_id, line, origin, probability)
 );
 COMMENT ON TABLE results.net_reserve_ranges IS
-'Quantiles of the gross, ceded and net reserve, each on its own, with large claims simulated apart from the rest. The whole line has no origin.';
-
-CREATE TABLE results.portfolio_transfers (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    probability double precision NOT NULL,
-    transfer_price double precision NOT NULL,
-    mean double precision NOT NULL,
-    standard_deviation double precision NOT NULL,
-    simulations bigint NOT NULL,
-    PRIMARY KEY (run_id, line, probability)
-);
-COMMENT ON TABLE results.portfolio_transfers IS 'The law of the discounted net reserve, as a price for a loss portfolio transfer.';
+'Quantiles of the gross, ceded and net reserve and of the transfer price, each on its own, with large claims simulated apart from the rest. The whole line has no origin.';
 
 CREATE TABLE results.layer_results (
     run_id bigint NOT NULL,
@@ -141,7 +131,7 @@ CREATE TABLE results.layer_results (
     PRIMARY KEY (run_id, line, origin, cover, method)
 );
 COMMENT ON TABLE results.layer_results IS
-'What the placed share of each cover is expected to pay and to cost, with premiums net of commission. Projected rows price next year''s programme.';
+'What the placed share of each cover is expected to pay and to cost, with premiums net of commission. Projected rows price next year''s programme. Where a ratio method gives the selected cessions, the selected rows are those of the best simulation, and do not add up to them.';
 
 CREATE TABLE results.ceded_sensitivities (
     run_id bigint NOT NULL,
@@ -245,7 +235,7 @@ INSERT INTO lossbook.glossary VALUES
 ('premium_due', 'Reinstatement and sliding-rate premiums that fall due with the recoveries.'),
 ('reinsurer', 'The name of a reinsurer; unnamed where no signed line was supplied.'),
 ('credit_quality_step', 'The Solvency II credit quality step, from 0 (best) to 6; empty if unrated.'),
-('transfer_price', 'The amount that meets the discounted net reserve with the row''s probability, before expenses.'),
+('transfer_price', 'The net reserve and the reinsurance premiums still due, discounted at transfer_discount_rate: the price of a loss portfolio transfer, before expenses. Empty for a method that is not selected.'),
 ('cover', 'The name of a reinsurance layer or treaty.'),
 ('form', 'The kind of a cover: excess_of_loss, quota_share, surplus or stop_loss.'),
 ('attachment', 'The retention of a cover, before any index clause.'),

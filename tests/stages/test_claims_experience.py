@@ -92,6 +92,9 @@ def test_claim_statistics_stand_beside_the_premium_earned(closed):
     assert (row["claims"], row["open_claims"]) == (len(costs), len(costs) / 2)
     assert [row["median_amount"], row["top_decile_amount"]] == pytest.approx(list(costs.quantile([0.5, 0.9])))
     assert (row["premium"], row["years_of_cover"]) == pytest.approx((184 + 10, (184 + 365) / 365.25))
+    assert (row["average_cost"], row["as_if_average_cost"]) == pytest.approx(
+        1000 * 1.06 ** np.array([10, 11]), 1e-4
+    )
 
 
 def test_in_a_steady_book_the_month_is_as_expected(closed):
@@ -114,6 +117,15 @@ def test_a_supplied_diagonal_is_set_against_the_chain_ladder_before_it(insurer):
     assert year["actual"].tolist() == [1, 10, 49, 7]
     assert_allclose(year["expected"].astype(float), [np.nan, 160 / 14, 25, np.nan])
     assert year["std_error"][2] ** 2 == pytest.approx(2 * (50 + 50**2 / 200))
+
+
+def test_supplied_triangles_give_an_average_cost(insurer):
+    cells = "fire,2022-01-01,1,100,4\nfire,2022-01-01,2,150,5\nfire,2023-01-01,1,200,8"
+    insurer.store("triangles", f"line,origin,dev,paid,claim_count\n{cells}")
+
+    insurer.close("2023-12-31", "monthly", "--only", "triangles")
+
+    assert_allclose(insurer.table("claim_statistics", run=1)["average_cost"], [150 / 5, 300 / 10])
 
 
 def test_the_mean_of_the_largest_leaves_out_the_top():

@@ -73,7 +73,7 @@ SHARES = "line,start_date,reinsurer,share\nevents,2023-01-01,A,0.6\nevents,2023-
 @pytest.fixture(scope="module")
 def closed(new_insurer):
     insurer = new_insurer()
-    insurer.configure(f"{QUICK}[lines.quota]\ncollection_lag = 0\n")
+    insurer.configure(f"{QUICK}[lines.quota]\ncollection_lag = 0\ntransfer_discount_rate = 0.21\n")
     contracts = "small,surplus,2023-01-01,80\nbig,surplus,2023-01-01,200\nnamed,surplus,2023-01-01,1000"
     contracts += "\ntiny,indexed,2021-01-01,500\nplant,risks,2023-01-01,1000"
     insurer.store("contracts", f"contract_id,line,start_date,claim_limit\n{contracts}")
@@ -124,6 +124,17 @@ def test_a_quota_share_takes_its_share_of_the_ultimate_and_of_each_cash_flow(sma
     assert selected["ceded"].tolist() == pytest.approx([0, 0.25 * 330, 0.25 * 132])
     pd.testing.assert_series_equal(ceded, 0.25 * gross, check_names=False, check_like=True)
     assert "2021-01-01" in rows(small, "decisions", "quota", "subject == 'treaties'")["reason"].item()
+
+
+def test_a_transfer_costs_the_discounted_net_payments_and_the_premiums_still_due(small):
+    gross = rows(small, "reserve_cash_flows", "quota")
+    quota, events = (rows(small, "ceded_totals", line, "is_selected") for line in ("quota", "events"))
+    median = rows(small, "net_reserve_ranges", "quota", "origin.isna() and probability == 0.5")
+
+    discounted = gross["amount"] / 1.21 ** gross["years_ahead"]
+    assert quota["transfer_price"].item() == pytest.approx(0.75 * discounted.sum())
+    assert events["transfer_price"].item() == pytest.approx(50 - 0.8 * 20 + 0.8 * 10 * 20 / 50)
+    assert median["transfer_price"].item() == pytest.approx(0.75 * discounted.sum())
 
 
 @pytest.mark.parametrize(("line", "ceded"), [("mixed", [25, 30]), ("quota", [0, 82.5, 33])])

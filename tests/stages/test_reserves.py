@@ -33,7 +33,7 @@ LINES = {
 }
 TABLES = (
     "reserves reserve_totals development_factors reserve_cash_flows reserve_ranges decisions link_residuals "
-    "reserve_backtests reserve_backtest_scores payment_patterns"
+    "reserve_backtests payment_patterns"
 )
 SQUARES = mack_squares(
     7, 100, [2, 1.5, 1.3, 1.2, 1.1, 1.05, 1.03, 1.02, 1.01], [8, 6, 4, 3, 2, 1.5, 1, 0.7, 0.5]
@@ -175,10 +175,10 @@ def test_the_back_test_sees_only_what_was_known(closed):
 
 
 def test_macks_interval_holds_in_the_back_test_where_his_model_is_true(closed):
-    scores = closed("reserve_backtest_scores").query("line.str.startswith('mack')").groupby("method")
+    scores = closed("reserve_backtests").query("line.str.startswith('mack')").groupby("method")
 
     # Sigma is estimated from a few ratios, which costs some of the nominal 95%.
-    assert 0.85 < scores["coverage"].mean()["chain_ladder"] < 0.96
+    assert 0.85 < scores.get_group("chain_ladder")["is_covered"].mean() < 0.96
     assert_allclose(scores["expected"].sum() / scores["actual"].sum(), 1, atol=0.01)
     assert set(scores.groups) == {"chain_ladder", "calibrated", "benktander", "cape_cod"}
 

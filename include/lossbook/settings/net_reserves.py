@@ -37,7 +37,7 @@ class NetReserveSettings(Section):
     ultimates of the resampling model. `auto` takes those if there are 100 large claims with histories."""
     large_claim_cap: PositiveFloat | Literal["auto"] = "auto"
     """The most that a simulated claim can grow to, as-if."""
-    large_claim_counts: Literal["additive", "additive_weighted", "chain_ladder"] = "additive"
+    large_claim_count_method: Literal["additive", "additive_weighted", "chain_ladder"] = "additive"
     """How the number of large claims is projected: by the simple or weighted mean of the origins' rates
     per unit of exposure, or by the chain ladder, which leaves a year with none at none."""
     very_large_threshold: PositiveFloat | Literal["auto"] = "auto"

@@ -54,9 +54,9 @@ def test_the_kernel_draws_from_the_law_of_a_plain_version():
     result = bootstrap(fit, 20_000, stream)
 
     assert stats.ks_2samp(result.reserves, plain).pvalue > 0.01
-    assert result.no_volume_draws == pytest.approx((volumes <= 0).any(axis=1).sum(), rel=0.1)
-    assert result.negative_mean_draws == pytest.approx((means < 0).any(axis=1).sum(), rel=0.03)
-    assert result.no_volume_draws > 500
+    assert result.with_no_volume == pytest.approx((volumes <= 0).any(axis=1).sum(), rel=0.1)
+    assert result.with_negative_mean == pytest.approx((means < 0).any(axis=1).sum(), rel=0.03)
+    assert result.with_no_volume > 500
 
 
 def test_threads_change_no_draw():

@@ -11,7 +11,7 @@ from lossbook.methods.compiled import compiled
 from lossbook.methods.errors import NoFit
 from lossbook.methods.triangles import latest_amount, latest_column
 
-DRAWS_A_BLOCK = 2_500
+BLOCK_SIZE = 2_500
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class PoissonFit:
 
 @dataclass(frozen=True)
 class Bootstrap:
-    reserves: Floats  # one total a draw: ultimate less the latest amounts
-    negative_mean_draws: int
-    no_volume_draws: int
+    reserves: Floats  # one total a simulation: ultimate less the latest amounts
+    with_negative_mean: int
+    with_no_volume: int
 
 
 def fit_poisson(triangle: Floats) -> PoissonFit:
@@ -81,7 +81,7 @@ def prediction_error(fit: PoissonFit) -> float:
 
 def bootstrap(
     fit: PoissonFit,
-    draws: int,
+    simulations: int,
     stream: Callable[[int], np.random.Generator],
     selected: Floats | None = None,
     tail_error: float = 0.0,
@@ -91,10 +91,10 @@ def bootstrap(
 
     `selected` holds the factors to centre on, with the tail last: each refitted factor moves in proportion,
     and the tail is drawn from a normal law. `stream` gives a block's generator, and `mapper` may be a thread
-    pool's `map`: the draws are the same.
+    pool's `map`: the simulations are the same.
 
-    No draw is discarded. An increment with a negative mean is minus a gamma variate, and a step whose
-    resampled volume is not positive keeps its fitted factor. The draws that either rule touched are counted.
+    No simulation is discarded. An increment with a negative mean is minus a gamma variate, and a step whose
+    resampled volume is not positive keeps its fitted factor. Those that either rule touched are counted.
     """
     factors = np.append(fit.factors, 1.0)
     centres = factors if selected is None else selected
@@ -102,18 +102,18 @@ def bootstrap(
     past = np.where(fit.is_known, fit.means, 0.0)
 
     def run_block(block: int) -> tuple[Floats, int, int]:
-        size = min(DRAWS_A_BLOCK, draws - block * DRAWS_A_BLOCK)
+        size = min(BLOCK_SIZE, simulations - block * BLOCK_SIZE)
         model = (past, columns, fit.is_link, fit.residuals, fit.scale, factors, centres / factors, tail_error)
         return _draw_reserves(stream(block), size, *model)
 
-    reserves, negative, no_volume = zip(*mapper(run_block, range(-(-draws // DRAWS_A_BLOCK))), strict=True)
+    reserves, negative, no_volume = zip(*mapper(run_block, range(-(-simulations // BLOCK_SIZE))), strict=True)
     return Bootstrap(np.concatenate(reserves), sum(negative), sum(no_volume))
 
 
 @compiled(nogil=True)
 def _draw_reserves(  # noqa: C901 (one pass over the cells is what makes it fast)
     random: np.random.Generator,
-    draws: int,
+    simulations: int,
     means: Floats,
     columns: Integers,
     is_link: Booleans,
@@ -124,9 +124,9 @@ def _draw_reserves(  # noqa: C901 (one pass over the cells is what makes it fast
     tail_error: float,
 ) -> tuple[Floats, int, int]:
     origins, ages = means.shape
-    reserves, amounts = np.zeros(draws), np.zeros(origins)
-    negative_mean_draws = no_volume_draws = 0
-    for draw in range(draws):
+    reserves, amounts = np.zeros(simulations), np.zeros(origins)
+    with_negative_mean = with_no_volume = 0
+    for simulation in range(simulations):
         has_negative_mean = lacks_volume = False
         for age in range(ages + 1):
             before = after = 0.0
@@ -158,7 +158,7 @@ def _draw_reserves(  # noqa: C901 (one pass over the cells is what makes it fast
             has_negative_mean |= losses > 0
             for sign, mean in ((1.0, gains), (-1.0, losses)):
                 if mean > 0:
-                    reserves[draw] += sign * (random.gamma(mean / scale, scale) if scale > 0 else mean)
-        negative_mean_draws += has_negative_mean
-        no_volume_draws += lacks_volume
-    return reserves, negative_mean_draws, no_volume_draws
+                    reserves[simulation] += sign * (random.gamma(mean / scale, scale) if scale > 0 else mean)
+        with_negative_mean += has_negative_mean
+        with_no_volume += lacks_volume
+    return reserves, with_negative_mean, with_no_volume

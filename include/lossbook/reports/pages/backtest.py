@@ -15,8 +15,8 @@ INTERVALS = {"calibrated": "Calibrated", "chain_ladder": "Mack"}
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
-    line = view.line_or_all("reserve_backtest_scores")
-    basis = select_basis(close, view, "reserve_backtest_scores", line)
+    line = view.line_or_all("reserve_backtests")
+    basis = select_basis(close, view, "reserve_backtests", line)
     tests = close.read("reserve_backtests", ["fitted_on", "line"], line=line, basis=basis)
     tests["fitted_on"] = tests["fitted_on"].astype(str)
     tests["miss"] = (tests["actual"] - tests["expected"]).abs()
@@ -47,7 +47,18 @@ def build(close: Results, view: View) -> Iterator[Block]:
     else:
         columns = [Column("line", link="backtest"), code("method"), Column("refits")]
         columns += [*map(money, ("expected", "actual", "mean_absolute_error")), percent("coverage")]
-        yield Table("Means by line", close.rows("reserve_backtest_scores", basis=basis), columns)
+        yield Table("Means by line", _means(tests), columns)
+
+
+def _means(tests: pd.DataFrame) -> pd.DataFrame:
+    by_method = tests.astype({"is_covered": float}).groupby(["line", "method"], as_index=False)
+    return by_method.agg(
+        refits=("actual", "size"),
+        expected=("expected", "mean"),
+        actual=("actual", "mean"),
+        mean_absolute_error=("miss", "mean"),
+        coverage=("is_covered", "mean"),
+    )
 
 
 def _of_line(tests: pd.DataFrame, ladder: pd.DataFrame) -> Chart:
@@ -83,6 +94,6 @@ PAGE = Page(
     group="Reserving",
     order=140,
     build=build,
-    tables=("reserve_backtest_scores", "reserve_backtests"),
+    tables=("reserve_backtests",),
     why_empty="A back-test is made by an annual close, on triangles with enough earlier diagonals.",
 )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from lossbook.reports.blocks import Column, Figure, Table, money
 from lossbook.reports.charts import Axis, Bars, Chart, Line, Mark, Points
 from lossbook.reports.formats import in_words
@@ -11,29 +13,31 @@ from lossbook.reports.results import Results
 
 def build(close: Results, view: View) -> Iterator[Block]:
     line = view.line("triangle_sources")
-    yield from _inflation(close, line)
+    origins = close.read("claim_statistics", ["origin"], line=line)
+    origins["origin"] = close.periods(origins["origin"])
+    yield from _inflation(close, line, origins.dropna(subset="average_cost"))
     yield from _delays(close, line)
     yield from _payments(close, line)
-    if len(origins := close.read("claim_statistics", ["origin"], line=line)):
-        origins["origin"] = close.periods(origins["origin"])
+    if len(origins := origins.dropna(subset="claims")):
         amounts = map(money, ("mean_amount", "median_amount", "top_decile_amount", "premium"))
         columns = [*map(Column, ("origin", "claims", "open_claims")), *amounts]
         yield Table("Claims by origin", origins, columns, "Nominal amounts to date, not developed.")
 
 
-def _inflation(close: Results, line: str) -> Iterator[Block]:
+def _inflation(close: Results, line: str, costs: pd.DataFrame) -> Iterator[Block]:
     for trend in close.read("inflation_trends", ["-money"], line=line, method="average_cost").itertuples():
         label = f"Yearly growth of the average cost, {in_words(trend.money).lower()}"
         yield Figure(label, trend.estimate, "percent", f"95%: {trend.lower:.1%} to {trend.upper:.1%}")
-    if len(costs := close.read("average_costs", ["origin"], line=line)):
+    if len(costs):
         yield Chart(
             "Ultimate cost of a claim",
             "If the index or rate is right, the as-if cost has no trend.",
             Axis("Origin period", "text"),
             Axis("Average cost", "money"),
             [
-                Line(close.periods(rows["origin"]), rows["average_cost"], in_words(name), markers=True)
-                for name, rows in costs.groupby("money")
+                Line(costs["origin"], costs[column], in_words(name), markers=True)
+                for name, column in (("nominal", "average_cost"), ("as_if", "as_if_average_cost"))
+                if costs[column].notna().any()
             ],
         )
     if len(trends := close.read("inflation_trends", ["age_months"], line=line, method="large_claims")):
@@ -93,7 +97,6 @@ PAGE = Page(
     build=build,
     tables=(
         "triangle_sources",
-        "average_costs",
         "inflation_trends",
         "claim_delays",
         "claim_statistics",

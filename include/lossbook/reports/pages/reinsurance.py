@@ -30,6 +30,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
             "Sampling error", total["mean_std_error"], note=f"{total['simulations']:,.0f} simulations"
         )
     yield from _gross_to_net(years, totals)
+    yield from _ranges(close, line, totals.iloc[0])
     yield from _layers(close, line)
     yield from _collection(close, line)
     yield from _claims(close, line)
@@ -91,6 +92,24 @@ def _gross_to_net(years: pd.DataFrame, totals: pd.DataFrame) -> Iterator[Block]:
 def _filled(rows: pd.DataFrame, columns: Columns) -> Columns:
     """The columns that are not empty for this line's methods."""
     return [each for each in columns if rows[each if isinstance(each, str) else each.name].notna().any()]
+
+
+def _ranges(close: Results, line: str, selected: pd.Series) -> Iterator[Table]:
+    quantiles = close.read("net_reserve_ranges", ["probability"], line=line, origin=None)
+    if quantiles.empty:
+        return
+    columns: Columns = [
+        percent("probability", "Enough with probability"),
+        money("reserve", "Gross reserve"),
+        *map(money, ("ceded_reserve", "net_reserve", "transfer_price")),
+    ]
+    gross = selected["ceded_reserve"] + selected["net_reserve"]
+    means = selected.to_dict() | {"probability": "Mean", "reserve": gross}
+    note = (
+        "Each column has its own quantiles, so a row does not add up. A loss portfolio transfer costs the "
+        "net reserve and the premiums still due, discounted."
+    )
+    yield Table("Range of the selected reserve", quantiles, columns, note, means)
 
 
 def _layers(close: Results, line: str) -> Iterator[Block]:
@@ -158,12 +177,6 @@ def _collection(close: Results, line: str) -> Iterator[Block]:
     yield Table(
         "By reinsurer", held, ["reinsurer", "credit_quality_step", money("ceded_reserve")], wide=False
     )
-    if len(transfers := close.read("portfolio_transfers", ["probability"], line=line)):
-        columns: Columns = [
-            percent("probability", "Enough with probability"),
-            money("transfer_price", "Price"),
-        ]
-        yield Table("Loss portfolio transfer", transfers, [*columns, money("mean")], wide=False)
     if len(changed := close.read("ceded_sensitivities", ["scenario"], line=line)):
         columns = ["scenario", money("ceded", "Ceded ultimate"), money("mean_std_error", "Sampling error")]
         yield Table("Sensitivities of the selected model", changed, columns, wide=False)
@@ -173,6 +186,9 @@ def _claims(close: Results, line: str) -> Iterator[Block]:
     if not close.count("large_claims", line=line, is_open=True):
         return
     yield Heading("Large claims")
+    counts = _with_year(close, close.read("large_claim_counts", ["origin"], line=line))
+    if counts["ultimate_exceedances"].notna().any():
+        yield _counts(counts)
     for claim_id, paths in close.read("claim_paths", ["path", "future_year"], line=line).groupby("claim_id"):
         yield _paths(close.read("large_claims", line=line, claim_id=claim_id).iloc[0], paths)
     columns: Columns = [
@@ -188,6 +204,20 @@ def _claims(close: Results, line: str) -> Iterator[Block]:
     order = ["-attachment_probability", "-latest"]
     watched = close.rows("large_claims", order, line=line, is_open=True)
     yield Table("Open claims likely to reach the retention", watched, columns, page_size=10)
+
+
+def _counts(counts: pd.DataFrame) -> Chart:
+    return Chart(
+        "Number of large claims",
+        "The projected numbers should follow the exposure. Young years rest on the rates of older ones.",
+        YEAR,
+        Axis("Claims above the threshold", "count"),
+        [
+            Bars(counts["year"], counts["exceedances"], "So far", colour="grey"),
+            Points(counts["year"], counts["ultimate_exceedances"], "At ultimate", colour=1),
+        ],
+        wide=True,
+    )
 
 
 def _paths(claim: pd.Series, rows: pd.DataFrame) -> Chart:
@@ -228,10 +258,14 @@ PAGE = Page(
         "layer_results",
         "ceded_cash_flows",
         "reinsurer_recoverables",
-        "portfolio_transfers",
+        "net_reserve_ranges",
         "ceded_sensitivities",
         "large_claims",
         "claim_paths",
+        "large_claim_counts",
+        "large_claim_models",
+        "donor_pools",
+        "ceded_triangles",
     ),
     headlines=headlines,
     sheets=sheets,

@@ -64,15 +64,15 @@ def build(close: Results, view: View) -> Iterator[Block]:
 
 def _bootstrap_table(bootstrap: pd.DataFrame) -> Table:
     columns = [
-        Column("simulations", "Draws"),
+        Column("simulations"),
         money("mean"),
         money("standard_deviation"),
         money("analytic_std_error", "The same by formula"),
-        Column("negative_mean_draws", "Draws with a negative increment"),
-        Column("no_volume_draws", "Draws with no volume at a step"),
+        Column("with_negative_mean", "With a negative increment"),
+        Column("with_no_volume", "With no volume at a step"),
     ]
     return Table(
-        "Bootstrap", bootstrap, columns, "Distrust it if many draws had no volume. None is discarded."
+        "Bootstrap", bootstrap, columns, "Distrust it if many simulations had no volume. None is discarded."
     )
 
 

@@ -17,6 +17,7 @@ from lossbook.stages.net_reserves import (
 from lossbook.stages.net_reserves.book import book_of
 from lossbook.stages.net_reserves.calibration import calibrate
 from lossbook.stages.net_reserves.simulation import Simulator, capped_chain_ladder
+from lossbook.stages.net_reserves.transfer import transfer_of
 from lossbook.stages.net_reserves.years import years_of
 from lossbook.stages.programmes import CATASTROPHE_SCOPES, PROGRAMME_FRAMES, programme_of
 from lossbook.stages.stage import Context, Stage, Tables
@@ -42,12 +43,13 @@ def _line_tables(context: Context, line: str) -> Tables:
     estimates = ultimates.estimate(simulator, calibration, paid, incurred)
 
     flows = run_off.cash_flows(simulator, estimates, paid)
+    transfer = transfer_of(simulator, flows)
     accounts = {"paid": paid, "incurred": incurred} if book.knows_paid else {"incurred": incurred}
     by_layer = layers.past_years(simulator, estimates, paid, incurred)
     tables = {
         **calibration.tables,
-        **ultimates.tables(simulator, estimates, paid, incurred),
-        **ranges.tables(simulator, estimates, paid, flows),
+        **ultimates.tables(simulator, estimates, paid, incurred, transfer),
+        **ranges.tables(book, estimates, paid, transfer),
         **evidence.tables(simulator, calibration, estimates, incurred),
         "ceded_triangles": pd.concat([actual.triangle_rows(book, *each) for each in accounts.items()]),
         "ceded_cash_flows": flows,
@@ -95,7 +97,6 @@ STAGE = Stage(
         "ceded_cash_flows",
         "ceded_sensitivities",
         "net_reserve_ranges",
-        "portfolio_transfers",
         "layer_results",
         "reinsurer_recoverables",
         "large_claim_models",

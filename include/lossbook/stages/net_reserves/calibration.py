@@ -210,5 +210,5 @@ def collective_models(context: Context, book: Book, threshold: float, law: Law) 
 
 
 def _project(context: Context, book: Book, is_counted: np.ndarray) -> CountProjection:
-    method = context.line(book.line).large_claim_counts
+    method = context.line(book.line).large_claim_count_method
     return project_counts(book.total_by_year(is_counted), book.exposure[:-1], method, book.elapsed)

@@ -23,7 +23,7 @@ def tables(simulator: Simulator, calibration: Calibration, estimates: Estimates,
     model = calibration.models[estimates.leading]
     if model.threshold == np.inf:
         return {}
-    past = simulator.years[: simulator.book.years]
+    past = simulator.past_years
     claims = pd.concat([_claims(simulator, year, model, estimates, incurred) for year in past])
     found = {
         "large_claim_models": _model(calibration, estimates),

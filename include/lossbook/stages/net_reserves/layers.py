@@ -25,7 +25,7 @@ _WITHOUT: dict[str, dict[str, Any]] = {
 def past_years(simulator: Simulator, estimates: Estimates, paid: Account, incurred: Account) -> list[Row]:
     rows = []
     for method in sorted({estimates.leading, "collective"} & set(estimates.runs)):
-        for year, outcomes in zip(simulator.years, estimates.runs[method], strict=False):
+        for year, outcomes in zip(simulator.past_years, estimates.runs[method], strict=True):
             for cover, row in enumerate(simulated_rows(simulator, year, outcomes)):
                 to_date = {
                     "ceded_paid": paid.latest[year.position].ceded[0, cover],

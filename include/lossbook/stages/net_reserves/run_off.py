@@ -28,7 +28,7 @@ def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.
     book, parts = simulator.book, []
     lag = simulator.context.line(book.line).collection_lag
     reserves = estimates.ceded[estimates.selected] - paid.to_date
-    for year, outcomes in zip(simulator.years, estimates.runs[estimates.leading], strict=False):
+    for year, outcomes in zip(simulator.past_years, estimates.runs[estimates.leading], strict=True):
         so_far = paid.latest[year.position]
         recoveries, premiums = np.diff(_cumulative(simulator, year, outcomes, so_far), axis=0).T
         recoveries = _scaled(recoveries, reserves[year.position], year)
@@ -47,7 +47,7 @@ def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.
 
 
 def _note_short_pattern(simulator: Simulator, reserves: Floats) -> None:
-    past = simulator.years[: simulator.book.years]
+    past = simulator.past_years
     beyond = [year.large_shares[len(year.gross_shares) :].sum() * bool(year.retentions) for year in past]
     if reserves @ beyond > max(_NOTABLE_SHARE * reserves.sum(), CENT):
         reason = (
@@ -87,7 +87,7 @@ def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> p
     """The selected ceded reserve, split by layer as the leading simulation's is, then by signed line."""
     rows = []
     reserves = estimates.ceded[estimates.selected] - paid.to_date
-    for year, outcomes in zip(simulator.years, estimates.runs[estimates.leading], strict=False):
+    for year, outcomes in zip(simulator.past_years, estimates.runs[estimates.leading], strict=True):
         covers = year.programme.covers
         by_cover = outcomes.cession.ceded.mean(axis=0) - paid.latest[year.position].ceded[0]
         if abs(by_cover.sum()) <= CENT:

@@ -28,7 +28,7 @@ def select_method(simulator: Simulator, calibration: Calibration, available: set
 
 
 def _best_method(simulator: Simulator, calibration: Calibration) -> str:
-    past = simulator.years[: simulator.book.years]
+    past = simulator.past_years
     if not any(year.retentions for year in past):
         return "known_claims"
     if calibration.trusts_resampling:
@@ -42,7 +42,7 @@ def _best_method(simulator: Simulator, calibration: Calibration) -> str:
 
 def _warn_of_blind_spots(simulator: Simulator, calibration: Calibration, selected: str) -> None:
     context, book = simulator.context, simulator.book
-    if not any(year.retentions for year in simulator.years[: book.years]):
+    if not any(year.retentions for year in simulator.past_years):
         return
     model = calibration.models.get(selected)
     if book.source == "triangles" and not len(book.claims):

@@ -49,6 +49,11 @@ class Simulator:
     years: list[Year]
     capped: Capped
 
+    @property
+    def past_years(self) -> list[Year]:
+        """All but next year."""
+        return self.years[: self.book.years]
+
     def run(
         self, name: str, models: list[Model], size: int, like: list[Outcomes] | None = None
     ) -> list[Outcomes]:
@@ -59,7 +64,7 @@ class Simulator:
         normals = self.context.random(self.book.line, "capped").standard_normal((self.book.years + 1, size))
         errors = correlated_errors(self.capped.std_error, self.capped.total_std_error, normals)
         outcomes = []
-        for year in self.years[: self.book.years]:
+        for year in self.past_years:
             losses, excess = self.draw(name, models, year, size)
             centre = like[year.position].mean_excess if like else excess.mean()
             gross = self.book.ultimate[year.position] + errors[year.position] + (excess - centre)

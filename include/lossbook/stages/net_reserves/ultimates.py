@@ -12,6 +12,7 @@ from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.calibration import Calibration
 from lossbook.stages.net_reserves.selection import select_method
 from lossbook.stages.net_reserves.simulation import PARAMETER_SETS, SHARE_FOR_COMPARISONS, Outcomes, Simulator
+from lossbook.stages.net_reserves.transfer import Transfer
 from lossbook.stages.stage import Tables
 
 _RATIO_METHODS = ("case_reserve_proxy", "paid_proxy", "net_triangle", "ceded_triangle")
@@ -70,7 +71,7 @@ def estimate(simulator: Simulator, calibration: Calibration, paid: Account, incu
 def _caveats(simulator: Simulator, ceded: dict[str, Floats], incurred: Account) -> dict[str, np.ndarray]:
     book = simulator.book
     caveats = {method: np.full(book.years, None, dtype=object) for method in ceded}
-    has_layers = np.array([bool(year.retentions) for year in simulator.years[: book.years]])
+    has_layers = np.array([bool(year.retentions) for year in simulator.past_years])
     is_blind = has_layers & (incurred.to_date == 0) & (book.reserve > CENT)
     for method in set(_RATIO_METHODS) & set(ceded):
         caveats[method][is_blind] = "Unsuitable: no claim has reached the retention yet."
@@ -102,7 +103,9 @@ def _within_gross(
     return bounded
 
 
-def tables(simulator: Simulator, estimates: Estimates, paid: Account, incurred: Account) -> Tables:
+def tables(
+    simulator: Simulator, estimates: Estimates, paid: Account, incurred: Account, transfer: Transfer
+) -> Tables:
     book, by_year, totals = simulator.book, [], []
     for method, ceded in estimates.ceded.items():
         is_selected = method == estimates.selected
@@ -120,6 +123,8 @@ def tables(simulator: Simulator, estimates: Estimates, paid: Account, incurred: 
         if method in estimates.runs:
             excess = [each.mean_excess for each in estimates.runs[method]]
             amounts["split_gross"] = simulator.capped.ultimate + excess
+        if is_selected:
+            amounts["transfer_price"] = transfer.price(book.reserve, ceded - paid.to_date)
         if is_selected and estimates.ceded_known is not None:
             amounts["ceded_known"] = estimates.ceded_known
         spreads = _spreads(estimates.runs.get(method), estimates.uncertain if is_selected else None)

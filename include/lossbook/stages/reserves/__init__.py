@@ -69,7 +69,7 @@ STAGE = Stage(
     run=run,
     settings=ReserveSettings,
     needs={"claims or triangles": ("triangle_sources",)},
-    reads=("triangles", "origin_premiums", "claims_by_origin", "largest_open_claims"),
+    reads=("triangles", "origin_premiums", "claims_by_origin"),
     previous=("reserves", "reserve_baselines"),
     writes=(
         "triangles",
@@ -84,10 +84,8 @@ STAGE = Stage(
         "payment_patterns",
         "reserve_cash_flows",
         "claim_ultimate_totals",
-        "open_claim_ultimates",
         "chain_ladder_tests",
         "link_residuals",
         "reserve_backtests",
-        "reserve_backtest_scores",
     ),
 )

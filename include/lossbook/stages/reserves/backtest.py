@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from lossbook.methods import mack
 from lossbook.methods.periods import last_day
@@ -33,7 +32,7 @@ def backtest_tables(stacks: list[Stack]) -> Tables:
         return {}
     is_inside = tests["actual"].between(tests["lower"], tests["upper"]).astype("boolean")
     tests["is_covered"] = is_inside.mask(tests["lower"].isna())
-    return {"reserve_backtests": tests, "reserve_backtest_scores": _scores(tests)}
+    return {"reserve_backtests": tests}
 
 
 def _earlier(stack: Stack, years: int) -> Stack:
@@ -102,14 +101,3 @@ def _refit(stack: Stack, years: int) -> Iterator[Columns]:
             shares = ratio(1, np.take_along_axis(estimate.pattern, targets, axis=1))
             expected = total(emerging * (shares - ratio(1, estimate.to_ultimate)))
             yield rows(method, estimate.applies.any(axis=1), expected, np.full(2, np.nan))
-
-
-def _scores(tests: pd.DataFrame) -> pd.DataFrame:
-    misses = tests.assign(miss=(tests["actual"] - tests["expected"]).abs())
-    return misses.groupby(["line", "basis", "method"], as_index=False).agg(
-        refits=("actual", "size"),
-        expected=("expected", "mean"),
-        actual=("actual", "mean"),
-        mean_absolute_error=("miss", "mean"),
-        coverage=("is_covered", "mean"),
-    )

@@ -14,7 +14,8 @@ def claim_ultimates(context: Context, patterns: pd.DataFrame, reserves: pd.DataF
     rows_of = patterns.groupby(["line", "basis", "money"]).indices
 
     developed = []
-    for (line, basis), origins in context.frames["claims_by_origin"].groupby(["line", "basis"]):
+    amounts = context.frames["claims_by_origin"][["line", "basis", "origin", "open_amount", "closed_amount"]]
+    for (line, basis), origins in amounts.groupby(["line", "basis"]):
         if (line, basis, "nominal") not in rows_of:
             continue
         ages = month_of(context.valuation_date) - month_of(origins["origin"]) + 1
@@ -36,9 +37,4 @@ def claim_ultimates(context: Context, patterns: pd.DataFrame, reserves: pd.DataF
         reserves.query("method == 'chain_ladder'")[[*keys, "ultimate"]], on=keys, how="left"
     )
     totals["gap"] = totals["ultimate"] - totals["claim_ultimate"]
-
-    largest = context.frames["largest_open_claims"].merge(
-        totals[[*keys, "to_ultimate"]], on=["line", "origin"]
-    )
-    largest["ultimate"] = largest["latest"] * largest.pop("to_ultimate")
-    return {"claim_ultimate_totals": totals, "open_claim_ultimates": largest}
+    return {"claim_ultimate_totals": totals}

@@ -76,22 +76,22 @@ def _by_formula(context: Context, fit: Fit, selected: Mapping[tuple[str, str], f
 
 
 def _bootstrap(context: Context, fit: Fit, position: int, mapper: Callable) -> tuple[np.ndarray, dict]:
-    stack, draws = fit.stack, fit.stack.settings.bootstrap_draws
+    stack, simulations = fit.stack, fit.stack.settings.bootstrap_draws
     model = poisson.fit_poisson(stack.cells[position])
     tail_error = fit.tail.std_error[position]
     if np.isnan(tail_error):
         raise NoFit("its tail has no standard error")
     factors = fit.earned.factors[position]
     stream = partial(context.random, stack.lines[position], "bootstrap")
-    result = poisson.bootstrap(model, draws, stream, factors, tail_error, mapper)
+    result = poisson.bootstrap(model, simulations, stream, factors, tail_error, mapper)
     reserves = result.reserves + (fit.projection.latest[position] - stack.paid[position]).sum()
     is_plain = np.allclose(factors, [*model.factors, 1.0], rtol=1e-12, atol=0)
     return np.quantile(reserves, PROBABILITIES), {
-        "simulations": draws,
+        "simulations": simulations,
         "mean": reserves.mean(),
         "standard_deviation": reserves.std(),
         "analytic_std_error": poisson.prediction_error(model) if is_plain else np.nan,
         "poisson_scale": model.scale,
-        "negative_mean_draws": result.negative_mean_draws,
-        "no_volume_draws": result.no_volume_draws,
+        "with_negative_mean": result.with_negative_mean,
+        "with_no_volume": result.with_no_volume,
     }

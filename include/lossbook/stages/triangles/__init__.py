@@ -27,7 +27,7 @@ def run(context: Context) -> Tables:
     )
     starts = context.frames["line_starts"]
 
-    cells, level_tables = [], []
+    cells, level_tables, average_costs = [], [], []
     records: dict[str, list[dict]] = defaultdict(list)
     for line, first_month in zip(starts["line"], month_of(starts["first_date"]), strict=True):
         triangles, estimate = None, None
@@ -51,7 +51,7 @@ def run(context: Context) -> Tables:
                 _known_cells(line, basis, money, triangles.axes, each) for basis, each in by_basis.items()
             ]
         costs, trends = claims_inflation.check_average_cost(context, line, triangles, levels)
-        records["average_costs"] += costs
+        average_costs += costs
         records["inflation_trends"] += trends
         records["triangle_sources"] += _source_rows(line, source, triangles, method)
         records["actual_vs_expected"] += _movement_rows(line, triangles)
@@ -64,10 +64,15 @@ def run(context: Context) -> Tables:
     if level_tables:
         tables["cost_levels"] = pd.concat(level_tables, ignore_index=True)
     tables["claim_delays"] = delay_curves(context.frames["claim_waits"])
-    tables["claim_statistics"] = context.frames["claim_sizes"].merge(
-        context.frames["origin_premiums"], on=["line", "origin"], how="left"
-    )
+    tables["claim_statistics"] = _claim_statistics(context, average_costs)
     return tables
+
+
+def _claim_statistics(context: Context, average_costs: list[dict]) -> pd.DataFrame:
+    keys, statistics = ["line", "origin"], context.frames["claim_sizes"]
+    if average_costs:
+        statistics = statistics.merge(pd.DataFrame(average_costs), on=keys, how="outer")
+    return statistics.merge(context.frames["origin_premiums"], on=keys, how="left")
 
 
 def _by_line(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -205,7 +210,6 @@ STAGE = Stage(
         "triangles",
         "triangle_sources",
         "cost_levels",
-        "average_costs",
         "inflation_trends",
         "actual_vs_expected",
         "claim_delays",

@@ -89,7 +89,7 @@ def _large_claim_trends(
 def check_average_cost(
     context: Context, line: str, triangles: LineTriangles, levels: CostLevels | None
 ) -> tuple[list[dict], list[dict]]:
-    """The average costs and their trends. Restated, they should have none."""
+    """The average costs by origin, and their trends. Restated, they should have none."""
     origins, by_money = triangles.axes.origins, {"nominal": average_costs(triangles)}
     if np.isnan(by_money["nominal"]).all():
         return [], []
@@ -97,13 +97,8 @@ def check_average_cost(
         index = levels.index[np.searchsorted(levels.periods, origins)]
         by_money["as_if"] = by_money["nominal"] * levels.index[levels.target] / index
     basis = "incurred" if "incurred" in triangles.cells else "paid"
-    costs, trends = [], []
+    trends = []
     for money, averages in by_money.items():
-        costs += [
-            {"line": line, "money": money, "origin": origin, "average_cost": average}
-            for origin, average in zip(first_day(origins).tolist(), averages, strict=True)
-            if not np.isnan(average)
-        ]
         growth = yearly_growth(origins / 12, averages)
         if not np.isnan(growth.rate):
             trends.append(_trend(line, "average_cost", money, growth) | {"basis": basis})
@@ -114,7 +109,9 @@ def check_average_cost(
                 "`extra_inflation` on top of the index."
             )
             context.remark("warning", line, "residual_inflation", reason)
-    return costs, trends
+    costs = {"average_cost": by_money["nominal"], "as_if_average_cost": by_money.get("as_if", np.nan)}
+    rows = pd.DataFrame({"line": line, "origin": first_day(origins), **costs})
+    return rows.dropna(subset="average_cost").to_dict("records"), trends
 
 
 def _trend(line: str, method: str, money: str, growth: Growth) -> dict:
