@@ -1,4 +1,5 @@
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -90,9 +91,20 @@ def test_claims_add_up_to_the_unit_of_the_cover(unit, expected):
     assert ceded([replace(LOWER, unit=unit)], [8, 6, 9, 12], **labels) == pytest.approx([expected])
 
 
-def test_an_event_whose_claims_are_apart_is_refused():
-    with pytest.raises(ValueError, match="adjacent"):
-        ceded([LOWER], [1, 2, 3], event=[1, 2, 1])
+@pytest.mark.parametrize(
+    ("labels", "is_refused"),
+    [
+        ({"event": [1, 2, 1]}, True),
+        ({"event": [1, np.nan, 1]}, True),
+        ({"event": [1, 1, 1], "risk": [7, 8, 7]}, True),
+        ({"event": [1, 2, 1], "counts": [2, 1]}, False),
+        ({"event": [np.nan, 2, np.nan], "risk": [7, 7, 7]}, False),
+        ({"event": [1, 1, 1], "risk": [np.nan, 8, np.nan]}, False),
+    ],
+)
+def test_only_a_label_that_comes_back_within_its_year_is_refused(labels, is_refused):
+    with pytest.raises(ValueError, match="adjacent") if is_refused else nullcontext():
+        assert cede(Programme((LOWER,)), [8, 6, 9], **labels).gross.sum() == 23
 
 
 def test_proportional_covers_and_a_stop_loss_see_the_attritional_losses():

@@ -51,12 +51,10 @@ def programme_of(context: Context, line: str, day: date | None = None, growth: f
     just expired are taken as renewed on the same terms, and the run says so. `growth` multiplies the earned
     premium that rates and ratios apply to, for a caller that projects the claims to next year's volume.
     """
-    terms = context.frames["treaty_terms"]
-    if len(faulty := terms[terms["fault"].notna()]):
-        fault = faulty["fault"].iloc[0].split(": ", 1)[1]
+    if len(faults := context.frames["treaty_terms"]["fault"].dropna()):
+        fault = faults.iloc[0].split(": ", 1)[1]
         raise UsageError(f"A row of `treaties` cannot be used: {fault}. Correct it and load the file again.")
-    terms = terms[terms["line"] == line]
-    rows = _next_year(context, line, terms) if day is None else _in_force(terms, day)
+    rows = _next_year(context, line) if day is None else _in_force(context, line, day)
     contracts = tuple(sorted({row["contract_id"] for row in rows if "contract_id" in row}))
     try:
         covers = [_cover(row, _premium_base(context, row, growth), contracts) for row in rows]
@@ -72,9 +70,9 @@ def programme_of(context: Context, line: str, day: date | None = None, growth: f
     return TreatyYear(programme, clause, contracts, deposits)
 
 
-def _next_year(context: Context, line: str, terms: pd.DataFrame) -> list[Row]:
+def _next_year(context: Context, line: str) -> list[Row]:
     first_day = pd.Timestamp(context.valuation_date + timedelta(days=1))
-    signed, expiring = _in_force(terms, first_day), _in_force(terms, context.valuation_date)
+    signed, expiring = _in_force(context, line, first_day), _in_force(context, line, context.valuation_date)
     if expiring and not signed:
         reason = "Next year's treaties are not known yet, so the expiring ones are taken as renewed."
         context.remark("fallback", line, "treaties", reason)
@@ -90,8 +88,9 @@ def _next_year(context: Context, line: str, terms: pd.DataFrame) -> list[Row]:
     return signed
 
 
-def _in_force(terms: pd.DataFrame, day: date) -> list[Row]:
-    rows = terms[(terms["origin"] <= pd.Timestamp(day)) & (terms["last_day"] >= pd.Timestamp(day))]
+def _in_force(context: Context, line: str, day: date) -> list[Row]:
+    terms, moment = context.frames["treaty_terms"], pd.Timestamp(day)
+    rows = terms[(terms["line"] == line) & (terms["origin"] <= moment) & (terms["last_day"] >= moment)]
     return [
         {name: value for name, value in zip(rows.columns, row, strict=True) if pd.notna(value)}
         for row in rows.to_numpy(dtype=object)

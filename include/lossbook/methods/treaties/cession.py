@@ -103,11 +103,13 @@ def loss_traits(
 
 
 def _require_adjacent(*labels: NDArray) -> None:
-    keys = np.column_stack(labels)
-    starts_run = np.ones(len(keys), dtype=bool)
-    starts_run[1:] = (keys[1:] != keys[:-1]).any(axis=1)
-    runs = keys[starts_run & ~np.isnan(keys).any(axis=1)]
-    if len(np.unique(runs, axis=0)) != len(runs):
+    """Each combination of labels makes one unbroken run. A loss with a NaN label stands alone."""
+    starts_run = np.ones(len(labels[0]), dtype=bool)
+    starts_run[1:] = np.any([label[1:] != label[:-1] for label in labels], axis=0)
+    is_labelled = ~np.any([np.isnan(label) for label in labels], axis=0)
+    runs = np.array([label[starts_run & is_labelled] for label in labels])
+    in_order = runs[:, np.lexsort(runs)]
+    if (in_order[:, 1:] == in_order[:, :-1]).all(axis=0).any():
         raise ValueError("the losses of one event, and of one risk in it, must be adjacent; sort them first")
 
 

@@ -22,6 +22,9 @@ _OUTCOMES_FOR_TIMING = 2_000
 _ROUNDING_OF_SHARES = 0.002
 _NOTABLE_SHARE = 0.05
 
+Panel = dict[str, float]  # shares by reinsurer
+Panels = dict[tuple[pd.Timestamp, str | None], Panel]  # by start date and layer; None is every layer
+
 
 def cash_flows(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
     """Recoveries add up to the selected ceded reserve. Premiums fall due with them."""
@@ -85,10 +88,14 @@ def _scaled(flows: Floats, total: float, year: Year) -> Floats:
 
 def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
     """The selected ceded reserve, split by layer as the leading simulation's is, then by signed line."""
-    rows = []
+    context, book, rows = simulator.context, simulator.book, []
+    starts = (
+        rows_of(context, "treaty_terms", book.line).set_index(["origin", "layer"])["start_date"].to_dict()
+    )
+    signed = _panels(rows_of(context, "signed_lines", book.line))
     reserves = estimates.ceded[estimates.selected] - paid.to_date
     for year, outcomes in zip(simulator.past_years, estimates.runs[estimates.leading], strict=True):
-        covers = year.programme.covers
+        covers, origin = year.programme.covers, pd.Timestamp(book.origins[year.position])
         by_cover = outcomes.cession.ceded.mean(axis=0) - paid.latest[year.position].ceded[0]
         if abs(by_cover.sum()) <= CENT:
             by_cover = np.array(
@@ -96,33 +103,35 @@ def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> p
             )
         for cover, part in zip(covers, by_cover, strict=True):
             amount = reserves[year.position] * part / by_cover.sum()
-            for reinsurer, share in _signed_lines(simulator, year, cover).items():
-                rows.append((simulator.book.origins[year.position], reinsurer, amount * share))
+            panel = _signed_lines(book.line, origin, cover, starts[origin, cover.name], signed)
+            rows += [(origin, reinsurer, amount * share) for reinsurer, share in panel.items()]
     held = pd.DataFrame(rows, columns=["origin", "reinsurer", "ceded_reserve"])
     held = held.groupby(["origin", "reinsurer"], as_index=False).sum()
     if (held.loc[held["reinsurer"] == UNNAMED, "ceded_reserve"] > CENT).any():
         reason = "Some layers have no row in `treaty_shares`, so their reinsurer is published as unnamed."
-        simulator.context.remark("note", simulator.book.line, "treaty_shares", reason)
-    steps = simulator.context.frames["reinsurer_standings"].set_index("reinsurer")["credit_quality_step"]
+        context.remark("note", book.line, "treaty_shares", reason)
+    steps = context.frames["reinsurer_standings"].set_index("reinsurer")["credit_quality_step"]
     return held.assign(credit_quality_step=held["reinsurer"].map(steps).astype(float))
 
 
-def _signed_lines(simulator: Simulator, year: Year, cover: Cover) -> dict[str, float]:
+def _signed_lines(
+    line: str, origin: pd.Timestamp, cover: Cover, start: pd.Timestamp, signed: Panels
+) -> Panel:
     """Shares of what is placed. The year's rows outrank the treaty's, and a layer's those for all layers."""
-    line, origin = simulator.book.line, simulator.book.origins[year.position]
-    terms = rows_of(simulator.context, "treaty_terms", line)
-    start = terms["start_date"].to_numpy()[(terms["origin"] == origin) & (terms["layer"] == cover.name)][0]
-    signed = rows_of(simulator.context, "signed_lines", line)
-    for day in (origin, start):
-        for is_layer in (signed["layer"] == cover.name, signed["layer"].isna()):
-            rows = signed[is_layer & (signed["start_date"] == day)]
-            if rows.empty:
-                continue
-            total = rows["share"].sum()
-            if min(abs(total - 1), abs(total - cover.placed_share)) > _ROUNDING_OF_SHARES:
-                raise UsageError(
-                    f"The signed lines on {cover.name} of {line!r} from {origin} add up to {total:.1%}, and "
-                    f"{cover.placed_share:.1%} is placed. Make `treaty_shares` add up to that, or to 100%."
-                )
-            return dict(zip(rows["reinsurer"], rows["share"] / total, strict=True))
-    return {UNNAMED: 1.0}
+    keys = [(day, layer) for day in (origin, start) for layer in (cover.name, None)]
+    panel = next((signed[key] for key in keys if key in signed), {UNNAMED: 1.0})
+    total = sum(panel.values())
+    if min(abs(total - 1), abs(total - cover.placed_share)) > _ROUNDING_OF_SHARES:
+        raise UsageError(
+            f"The signed lines on {cover.name} of {line!r} from {origin:%Y-%m-%d} add up to {total:.1%}, and "
+            f"{cover.placed_share:.1%} is placed. Make `treaty_shares` add up to that, or to 100%."
+        )
+    return {reinsurer: share / total for reinsurer, share in panel.items()}
+
+
+def _panels(signed_lines: pd.DataFrame) -> Panels:
+    panels: Panels = {}
+    for row in signed_lines.itertuples():
+        layer = row.layer if pd.notna(row.layer) else None
+        panels.setdefault((row.start_date, layer), {})[row.reinsurer] = row.share
+    return panels
