@@ -101,6 +101,16 @@ def test_exact_dates_recover_retention_however_ends_are_dated(day_before, on_one
     assert (np.abs(curve.survival - 0.8 ** np.arange(1, 21)) < 3.5 * curve.std_error).all()
 
 
+@pytest.mark.parametrize("form", ["exact", "yearly", "actuarial"])
+def test_a_year_that_ends_with_the_observation_is_whole_if_its_lapses_are_in(form):
+    start = np.full(100, np.datetime64("2019-01-01"))
+    end = np.array(["2019-12-31"] * 10 + ["NaT"] * 90, dtype="datetime64[D]")
+
+    curve = lapse_curve(observe(start, end, form), 1, Tail())
+
+    assert curve.retention == pytest.approx([0.9])
+
+
 def test_yearly_classes_overstate_retention_and_the_actuarial_denominator_mends_an_even_flow():
     rng = np.random.default_rng(2)
     start = TODAY - rng.integers(0, 1500, 100_000)

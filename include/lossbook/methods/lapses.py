@@ -28,7 +28,7 @@ class Retention:
     at_risk: Integers  # under observation at some time in the year
     lapses: Integers
     censored: Integers
-    followed: Integers  # at risk, with the anniversary that ends the year inside the period of observation
+    followed: Integers  # at risk, with the renewal that ends the year inside the period of observation
     rate: Floats  # the probability of staying through the year
     log_variance: Floats  # Greenwood's variance of ln(rate)
 
@@ -98,7 +98,7 @@ def observe_retention(
 
     lapses, censored = count(last_year[has_lapsed]), count(last_year[~has_lapsed])
     at_risk = np.cumsum(count(first_year) - lapses - censored) + lapses + censored
-    is_cut_short = reach < (last_year + 1) * TICKS_A_YEAR
+    is_cut_short = reach < (last_year + 1) * TICKS_A_YEAR - _days_early(exits[has_lapsed])
     followed = at_risk - count(last_year[is_cut_short])
 
     if form == "exact":
@@ -166,6 +166,13 @@ def durations(retention: Floats, horizon: int) -> tuple[Floats, Floats]:
     ahead = np.lib.stride_tricks.sliding_window_view(retention, horizon)
     duration = 1 + np.cumprod(ahead[:, 1:], axis=1).sum(axis=1)
     return duration, duration * ahead[:, 0]
+
+
+def _days_early(lapse_ages: Integers) -> int:
+    """1 if non-renewals are dated the day before the anniversary, so that a year seen to then is whole."""
+    on_the_eve = ((lapse_ages + 1) % TICKS_A_YEAR == 0).sum()
+    on_the_day = (lapse_ages % TICKS_A_YEAR == 0).sum()
+    return int(on_the_eve > on_the_day)
 
 
 def _year_of(age: Integers) -> Integers:
