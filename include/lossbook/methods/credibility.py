@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
+from lossbook.methods.straight_lines import ratio
 
 Estimator = Literal["iterative", "unbiased", "ohlsson"]
 
@@ -81,8 +82,8 @@ def summarise(amounts: Floats, weights: Floats, is_long: NDArray[np.bool_] | Non
     if amounts[~observed].any():
         raise ValueError("a period has an amount but no weight; give it a weight or leave the amount out")
     weight = weights.sum(axis=1)
-    rate = ratio_or_zero(amounts.sum(axis=1), weight)
-    squares = ratio_or_zero((amounts - weights * rate[:, None]) ** 2, weights)
+    rate = ratio(amounts.sum(axis=1), weight, 0)
+    squares = ratio((amounts - weights * rate[:, None]) ** 2, weights, 0)
     long = None if is_long is None else summarise(amounts * is_long, weights * is_long)
     return Records(weight, rate, squares.sum(axis=1), observed.sum(axis=1), long)
 
@@ -141,15 +142,15 @@ def own_share(hierarchy: Hierarchy, records: Records, groups: Integers) -> tuple
     a model with one level, and equal to it for a risk that is alone in its group.
     """
     upper_weight = hierarchy.z if hierarchy.between_variance > 0 else records.weight
-    within_group = ratio_or_zero(upper_weight, np.bincount(groups, upper_weight)[groups])
+    within_group = ratio(upper_weight, np.bincount(groups, upper_weight)[groups], 0)
     through_group = hierarchy.group_z[groups] * within_group
     from_others = (hierarchy.group_rate[groups] - through_group * records.rate).clip(0)
-    return hierarchy.z + (1 - hierarchy.z) * through_group, ratio_or_zero(from_others, 1 - through_group)
+    return hierarchy.z + (1 - hierarchy.z) * through_group, ratio(from_others, 1 - through_group, 0)
 
 
 def credibility_factor(weight: Floats, within: float | Floats, between: float | Floats) -> Floats:
     """Z = w / (w + within / between), and 0 where the weight or the between variance is 0."""
-    return ratio_or_zero(weight * between, weight * between + within)
+    return ratio(weight * between, weight * between + within, 0)
 
 
 def smoothing_threshold(claims: Floats, quantile: float, step: float | None = None) -> float:
@@ -176,7 +177,7 @@ def between_variance(
     total, mean = _group_means(weight, rate, groups)
     squares = np.bincount(groups, weight * (rate - mean[groups]) ** 2)
     excess = (squares - (members - 1) * within)[informative]
-    spread = (total - ratio_or_zero(np.bincount(groups, weight**2), total))[informative]
+    spread = (total - ratio(np.bincount(groups, weight**2), total, 0))[informative]
     if estimator == "ohlsson":
         return max(float(excess.sum() / spread.sum()), 0.0)
     return float(np.maximum(excess / spread, 0).mean())
@@ -218,12 +219,7 @@ def _one_level(
 
 def _group_means(weight: Floats, rate: Floats, groups: Integers, count: int = 0) -> tuple[Floats, Floats]:
     total = np.bincount(groups, weight, count).astype(float, copy=False)
-    return total, ratio_or_zero(np.bincount(groups, weight * rate, count), total)
-
-
-def ratio_or_zero(numerator: NDArray, denominator: NDArray) -> Floats:
-    """A ratio that is 0 where the denominator is not positive."""
-    return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)
+    return total, ratio(np.bincount(groups, weight * rate, count), total, 0)
 
 
 def _need_weight(records: Records) -> None:

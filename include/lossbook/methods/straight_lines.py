@@ -12,7 +12,7 @@ from lossbook.methods.arrays import Floats
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Floats:
     """A quotient, with `otherwise` where the denominator is not positive."""
     top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom > 0)
 
 
 def logarithm(values: Floats) -> Floats:

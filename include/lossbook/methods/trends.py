@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossbook.methods.arrays import Floats
-from lossbook.methods.credibility import ratio_or_zero
+from lossbook.methods.straight_lines import ratio
 
 MIN_CLAIMS = 100
 MAX_FREQUENCY_TREND = 0.1
@@ -40,7 +40,7 @@ def seniority_trend(claims: Floats, exposure: Floats, is_paired: NDArray[np.bool
     )
     fewer = np.minimum(before, after)
     is_known = fewer >= MIN_CLAIMS
-    observed = np.where(is_known, ratio_or_zero(after * size_before, before * size_after) - 1, 0)
+    observed = np.where(is_known, ratio(after * size_before, before * size_after, 0) - 1, 0)
     variance = 1 / before[is_known] + 1 / after[is_known]
     chi_square = (observed[is_known] ** 2 / variance).sum()
     signal = max(1 - is_known.sum() / chi_square, 0) if chi_square else 0

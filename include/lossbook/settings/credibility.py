@@ -27,7 +27,7 @@ class CredibilitySettings(Section):
     """The estimator of between variances: Bichsel-Straub, Bühlmann-Gisler or Ohlsson."""
     experience_years: int = Field(default=6, ge=1, le=50)
     """The years of claims to use, counted back from the valuation date."""
-    credibility_test_years: int = Field(default=2, ge=1)
+    credibility_backtest_years: int = Field(default=2, ge=1)
     """The latest years to predict, each from the years before it."""
     min_seniority_years: int = Field(default=1, ge=0)
     """A contract with fewer completed years stays out of the fit and has Z = 0."""
@@ -43,8 +43,6 @@ class CredibilitySettings(Section):
     """Whether each layer's recent years are completed by chain ladder for late claims and late costs."""
     smoothing_quantile: float = Field(default=0.95, gt=0, lt=1)
     """The `smoothed` model spreads over a contract's years what lies above this quantile of capped claims."""
-    smoothing_step: float | None = Field(default=None, gt=0)
-    """An amount to round that quantile to; by default it is not rounded."""
     collective_loss_ratio: float | None = Field(default=None, gt=0)
     """Attritional claims over annual premium, in place of the estimated collective rate. An override may
     name a segment."""

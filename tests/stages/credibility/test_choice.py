@@ -35,7 +35,7 @@ def test_the_lowest_published_error_is_selected_and_beats_the_loss_ratio(tables)
 
 
 def test_a_prediction_is_that_of_a_close_which_never_saw_the_year(book):
-    settings = {"credibility_model": "smoothed", "weight_power": 0.75, "credibility_test_years": 1}
+    settings = {"credibility_model": "smoothed", "weight_power": 0.75, "credibility_backtest_years": 1}
     years, claims = book.frames["contract_years"], book.frames["contract_claims"]
     is_latest = claims["occurred_on"].dt.year == 2020
     blind = book.with_frames(

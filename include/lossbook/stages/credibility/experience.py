@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lossbook.methods.arrays import Floats, Integers
-from lossbook.methods.credibility import ratio_or_zero
+from lossbook.methods.straight_lines import ratio
 from lossbook.settings.credibility import CredibilitySettings
 
 
@@ -81,7 +81,7 @@ class Experience:
         Time stays outside the power, so that half a year weighs a half. An immature year loses weight
         rather than having its claims grossed up, so that it is trusted only as far as it has been seen.
         """
-        annual = ratio_or_zero(self.earned[basis], self.presence)
+        annual = ratio(self.earned[basis], self.presence, 0)
         return annual**power * self.presence * self.reported["attritional"]
 
     def next_weights(self, basis: str, power: float) -> Floats:

@@ -14,11 +14,11 @@ from lossbook.methods.credibility import (
     credibility_factor,
     jewell,
     own_share,
-    ratio_or_zero,
     smoothing_threshold,
     summarise,
 )
 from lossbook.methods.glm import Glm
+from lossbook.methods.straight_lines import ratio
 from lossbook.stages.credibility.experience import Experience
 from lossbook.stages.credibility.prior import fit_prior
 
@@ -141,18 +141,16 @@ def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Rates
     capped, segment = experience.capped_claims[fitted], experience.claim_segments[fitted]
     thresholds = np.full(len(segments.names), np.nan)
     for each in np.unique(segment):
-        thresholds[each] = smoothing_threshold(
-            capped[segment == each], settings.smoothing_quantile, settings.smoothing_step
-        )
+        thresholds[each] = smoothing_threshold(capped[segment == each], settings.smoothing_quantile)
     tops = np.zeros(amounts.shape)
     np.add.at(
         tops, (claims.contract[fitted], claims.year[fitted]), np.maximum(capped - thresholds[segment], 0)
     )
     presence = experience.presence[:, : amounts.shape[1]]
-    spread = presence * ratio_or_zero(tops.sum(axis=1), presence.sum(axis=1))[:, None]
+    spread = presence * ratio(tops.sum(axis=1), presence.sum(axis=1), 0)[:, None]
 
     found = _by_segment(experience, amounts - tops + spread, weights)
-    share = ratio_or_zero(segments.total(tops.sum(axis=1)), segments.total(amounts.sum(axis=1)))
+    share = ratio(segments.total(tops.sum(axis=1)), segments.total(amounts.sum(axis=1)), 0)
     return replace(
         found, parameters=found.parameters | {"smoothing_threshold": thresholds, "smoothed_share": share}
     )
@@ -178,7 +176,7 @@ def _loss_ratio(experience: Experience, amounts: Floats, weights: Floats) -> Rat
     """No credibility: each segment's claims over its weight, or the line's where it has none."""
     records, segments = summarise(amounts, weights), experience.segments
     weight = segments.total(records.weight)
-    rate = ratio_or_zero(segments.total(amounts.sum(axis=1)), weight)
+    rate = ratio(segments.total(amounts.sum(axis=1)), weight, 0)
     return Rates(
         records, np.zeros(len(amounts)), np.where(weight > 0, rate, amounts.sum() / weight.sum()), {}
     )

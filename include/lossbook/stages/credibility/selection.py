@@ -83,7 +83,7 @@ def select(context: Context, experience: Experience) -> Selection:
 def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Backtest | None]:
     """The candidates, best first."""
     entrants = candidates(experience)
-    years = experience.windows(experience.settings.credibility_test_years, before=1)
+    years = experience.windows(experience.settings.credibility_backtest_years, before=1)
     if GLM in entrants and not _can_fit_prior(context, experience):
         entrants.remove(GLM)
     if not years:
@@ -109,7 +109,7 @@ def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Ba
 def _can_fit_prior(context: Context, experience: Experience) -> bool:
     """Whether the shortest window that will be fitted has claims enough for a GLM."""
     settings = experience.settings
-    windows = experience.windows(max(settings.credibility_test_years, _STABILITY_WINDOWS - 1), before=1)
+    windows = experience.windows(max(settings.credibility_backtest_years, _STABILITY_WINDOWS - 1), before=1)
     years = min(windows, default=len(experience.years_back))
     claims = experience.claims
     count = int(((claims.year < years) & experience.is_senior(years)[claims.contract]).sum())

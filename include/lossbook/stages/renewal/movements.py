@@ -7,9 +7,9 @@ import pandas as pd
 
 from lossbook.methods.arrays import Floats
 from lossbook.methods.contract_value import Basis, Contracts, present_value
-from lossbook.methods.credibility import ratio_or_zero
 from lossbook.methods.grades import CLASS_WIDTH
 from lossbook.methods.periods import month_of
+from lossbook.methods.straight_lines import ratio
 from lossbook.stages.renewal.bases import CELL, Bases
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context, Tables
@@ -75,7 +75,7 @@ def _bridge(then: pd.DataFrame, now: pd.DataFrame, old_bases: Bases, bases: Base
 
 
 def _inputs(rows: pd.DataFrame) -> dict:
-    layer_factor = ratio_or_zero(rows["expected_claims"].to_numpy(), rows["expected_attritional"].to_numpy())
+    layer_factor = ratio(rows["expected_claims"].to_numpy(), rows["expected_attritional"].to_numpy(), 0)
     rows = rows.assign(layer_factor=layer_factor)
     return {name: rows[name].to_numpy() for name in _OWN}
 
