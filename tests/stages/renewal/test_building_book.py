@@ -128,13 +128,16 @@ def test_every_contract_renews_on_its_anniversary_within_a_year(closed, book):
 
 @pytest.mark.parametrize("day", [YEAR_END, MONTH_END])
 def test_contracts_bear_the_return_on_their_lines_allocated_capital(closed, day):
-    (capital,) = closed.table("line_capital", YEAR_END).query("basis == 'gross'").itertuples()
+    # A line that is alone bears all of its own capital.
+    (line,) = (
+        closed.table("risk_measures", YEAR_END)
+        .query("model == 'premium_risk' and scope == 'building' and basis == 'gross' and is_selected")
+        .itertuples()
+    )
     sums = closed.table("contract_values", day)[["risk_cost", "premium"]].sum()
 
-    assert capital.allocated_capital > 0
-    assert sums["risk_cost"] / sums["premium"] == pytest.approx(
-        0.06 * capital.allocated_capital / capital.premium
-    )
+    assert line.capital > 0
+    assert sums["risk_cost"] / sums["premium"] == pytest.approx(0.06 * line.capital / line.premium)
 
 
 def test_the_prior_finds_the_factor_that_matters_and_the_offers_the_true_sensitivity(closed):

@@ -13,13 +13,8 @@ from lossbook.stages.renewal.price_response import price_sensitivities
 from lossbook.stages.stage import Context
 
 CAPITAL = pd.DataFrame(
-    [
-        ("home", "gross", 1000, 400),
-        ("home", "net", 1000, 100),
-        ("hedge", "gross", 1000, -50),
-        ("unpriced", "gross", np.nan, 400),
-    ],
-    columns=["line", "basis", "premium", "allocated_capital"],
+    [("home", 1000, 400), ("hedge", 1000, -50), ("unpriced", np.nan, 400)],
+    columns=["line", "premium", "allocated_capital"],
 )
 
 
@@ -29,7 +24,7 @@ def context_of(frames, previous=None, **defaults):
 
 @pytest.mark.parametrize(("line", "rate"), [("home", 0.024), ("hedge", 0), ("unpriced", None), ("new", None)])
 def test_the_cost_of_risk_is_the_return_on_gross_allocated_capital_or_says_why_not(line, rate):
-    context = context_of({"line_capital": CAPITAL}, return_on_capital=0.06)
+    context = context_of({"allocated_capital": CAPITAL}, return_on_capital=0.06)
 
     found, _ = risk_cost(context, line).get("risk_cost_rate", (None, None))
 
@@ -38,7 +33,7 @@ def test_the_cost_of_risk_is_the_return_on_gross_allocated_capital_or_says_why_n
 
 
 def test_allocated_capital_is_not_used_unless_asked_for():
-    assert not risk_cost(context_of({"line_capital": CAPITAL}), "home")
+    assert not risk_cost(context_of({"allocated_capital": CAPITAL}), "home")
 
 
 @pytest.mark.parametrize("thin", ["years_back", "completed_years", "risk_class"])

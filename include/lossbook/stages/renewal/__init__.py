@@ -74,7 +74,7 @@ STAGE = Stage(
         "layer_loads",
         "prior_coefficients",
         "survival_curves",
-        "line_capital",
+        "allocated_capital",
     ),
     previous=_CARRIED_FORWARD,
     writes=(

@@ -72,8 +72,8 @@ def risk_cost(context: Context, line: str) -> Estimates:
     required_return = context.line(line).return_on_capital
     if required_return is None:
         return {}
-    capital = of_line(context, "line_capital", line)
-    gross = capital[(capital["basis"] == "gross") & (capital["premium"] > 0)]
+    capital = of_line(context, "allocated_capital", line)
+    gross = capital[capital["premium"] > 0]
     if gross.empty:
         reason = (
             "return_on_capital is not used, as premium risk gives the line no capital or no premium. "
