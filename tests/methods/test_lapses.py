@@ -149,12 +149,12 @@ def test_errors_in_the_tail_match_the_scatter_of_repeated_books():
 
 def test_one_early_lapse_does_not_end_the_curve_of_a_closed_book():
     start = np.array(["2019-01-01"] + ["2010-01-01"] * 100, dtype="datetime64[D]")
-    end = np.array(["2019-01-05"] + ["2018-12-31"] * 10 + ["NaT"] * 90, dtype="datetime64[D]")
+    end = np.array(["2019-01-05", "2018-12-31", "2019-12-31", "NaT"], "datetime64[D]").repeat([1, 10, 9, 81])
 
     curve = lapse_curve(observe(start, end, observed_from=np.datetime64("2018-01-01")), 12, Tail())
 
     assert curve.retention == pytest.approx([0.9] * 12)
-    assert np.flatnonzero(~curve.is_extrapolated).tolist() == [8]
+    assert np.flatnonzero(~curve.is_extrapolated).tolist() == [8, 9]
 
 
 def test_a_year_whose_first_arrival_lapses_alone_is_not_used():
