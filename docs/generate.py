@@ -71,7 +71,7 @@ def _settings_table(title: str, model: type[BaseModel], listed: Any = ()) -> str
         if not field.description:
             raise ValueError(f"the setting {name} has no docstring")
         meaning = " ".join(field.description.split())
-        choices = _choices(field.annotation)
+        choices = choices_of(field.annotation)
         if any(str(choice) not in meaning for choice in choices):
             meaning += f" Takes {', '.join(f'`{choice}`' for choice in choices)}."
         default = (
@@ -81,10 +81,10 @@ def _settings_table(title: str, model: type[BaseModel], listed: Any = ()) -> str
     return f"## {title}\n\n{_table(('Setting', 'Default', 'Meaning'), rows)}" if rows else ""
 
 
-def _choices(annotation: Any) -> list[Any]:
+def choices_of(annotation: Any) -> list[Any]:
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
+    return [choice for part in get_args(annotation) for choice in choices_of(part)]
 
 
 def _as_toml(value: Any) -> str:
