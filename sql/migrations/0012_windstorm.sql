@@ -37,7 +37,7 @@ CREATE TABLE source.storm_claims (
 
 CREATE TABLE results.sums_insured (
     run_id bigint NOT NULL,
-    risk_id text COLLATE "C" NOT NULL,  -- bytewise, so that millions of rows enter the key in its own order
+    risk_id text NOT NULL,
     entity text NOT NULL,
     zone text NOT NULL,
     occupancy text,
@@ -46,9 +46,10 @@ CREATE TABLE results.sums_insured (
     building_value double precision,
     contents_value double precision,
     sum_insured double precision NOT NULL,
-    imputed_fields text,
-    PRIMARY KEY (run_id, risk_id)
+    imputed_fields text
 );
+-- The gate keeps risk_id unique. A primary key would nearly double the time of writing millions of rows.
+CREATE INDEX ON results.sums_insured USING brin (run_id) WITH (autosummarize = on);
 COMMENT ON TABLE results.sums_insured IS
 'Each insured risk. A home is rebuilt from its size and costs, in whole units of currency. Any other risk keeps its declared sum, with no split into building and contents.';
 

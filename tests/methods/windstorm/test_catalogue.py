@@ -105,6 +105,16 @@ def test_the_tail_by_fft_and_by_a_million_years(catalogue, family, expected, tol
     assert tail(years_of(catalogue, copula.sample, 1_000_000).gross) == pytest.approx(expected, rel=0.015)
 
 
+@given(st.lists(st.sampled_from([0, 1e-9, 0.01, 0.25]), max_size=30))
+def test_events_are_those_of_a_plain_search_and_never_have_a_rate_of_nil(rates):
+    rates = np.array([*rates, 0.25, 0])
+    shares = np.cumsum(rates) / np.cumsum(rates)[-1]
+    uniforms = np.concatenate([1 - np.random.default_rng(1).random(200), shares[shares > 0], [1e-300]])
+    events = Catalogue(rates, None, None, None).events_at(uniforms)
+    assert list(events) == list(np.searchsorted(shares, uniforms))
+    assert rates[events].all()
+
+
 def test_copulas_meet_the_same_storms_on_any_number_of_threads():
     clayton, gumbel = make_copula("clayton", 2), make_copula("gumbel", 2)
     certain = STORMS.without_uncertainty()

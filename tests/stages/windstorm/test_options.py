@@ -10,10 +10,11 @@ from scipy import stats
 from lossbook.errors import UsageError
 from lossbook.methods.copulas.families import FITTED, make_copula
 from lossbook.methods.laws.counts import CountLaw
+from lossbook.methods.windstorm import homes
 from lossbook.methods.windstorm.catalogue import Occurrences
 from lossbook.settings.project import Settings
 from lossbook.stages.stage import Context
-from lossbook.stages.windstorm import backtest, dependence, event_table, simulation
+from lossbook.stages.windstorm import backtest, dependence, event_table, exposure, simulation
 from lossbook.stages.windstorm.history import History
 from lossbook.stages.windstorm.simulation import Selected
 
@@ -88,3 +89,50 @@ def test_the_backtest_warns_unless_claims_and_model_have_the_same_entities(claim
     model = Selected(pd.Index(["a", "b"]), CountLaw(1), 2, np.ones(9), Occurrences(np.full(1, 2), np.ones(1)))
     backtest.tables(context, past, model)
     assert [words in each.reason for each in context.decisions] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("words", ["str", "category"])
+def test_sums_by_zone_entity_and_field_are_those_of_a_plain_grouping(words):
+    random, count = np.random.default_rng(1), 400
+    choices = {
+        "entity": ["a", "b"],
+        "segment": [None, None, "farm"],
+        "zone": ["01", "02", "03"],
+        "commune": [None, "town"],
+        "occupancy": [*homes.OCCUPANCIES, "tenant", None],
+        "dwelling": [*homes.DWELLINGS * 3, "boat"],
+    }
+    stated = pd.DataFrame({name: random.choice(each, count) for name, each in choices.items()})
+    stated = (
+        stated.astype("str")
+        .astype(words)
+        .assign(
+            risk_id=np.arange(count).astype(str),
+            rooms=random.choice([2, 3, 4, 5, 99.0], count),
+            area=random.choice([70, np.nan], count),
+            contents_value=random.choice([1e4, 3e4, -1], count),
+            declared_sum_insured=random.choice([1e5, np.nan], count),
+        )
+    )
+    costs = pd.MultiIndex.from_product([choices["zone"], homes.DWELLINGS], names=["zone", "dwelling"])
+    frames = {
+        "risks_in_force": stated,
+        "class_costs": costs.to_frame(index=False).assign(quality="A", cost_per_m2=1000.0),
+        "class_shares": pd.DataFrame(columns=["zone", "commune", "quality", "share", "dwellings"]),
+        "zone_profiles": pd.DataFrame(columns=["zone", "area_per_room", "owner_share", "house_share"]),
+    }
+    _, tables = exposure.value_risks(context_of(frames, min_usable_share=0.1))
+
+    risks = tables["sums_insured"].astype({"entity": "str", "zone": "str"})
+    risks["segment"] = stated["segment"].astype("str").fillna("residential")
+    assert list(risks["building_value"].isna()) == list(risks["segment"] == "farm")
+    risks["imputed_sum_insured"] = risks["sum_insured"] * risks["imputed_fields"].notna()
+    sums = ["building_value", "contents_value", "sum_insured", "imputed_sum_insured"]
+    for table, keys in (
+        ("zone_exposures", ["entity", "segment", "zone"]),
+        ("entity_exposures", ["entity", "segment"]),
+    ):
+        plain = risks.groupby(keys)[sums].sum(min_count=1)
+        pd.testing.assert_frame_equal(tables[table].set_index(keys).sort_index()[sums], plain)
+    imputed = tables["exposure_quality"].groupby("field")["imputed"].sum()
+    assert dict(imputed) == {name: risks["imputed_fields"].str.contains(name).sum() for name in homes.FIELDS}

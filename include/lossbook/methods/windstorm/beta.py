@@ -20,7 +20,7 @@ LEAST_VARIATION = 1e-4  # a loss with a smaller coefficient of variation is take
 _STEP = 0.2
 _LOWEST_LOGIT, _KNOTS = -12.0, 131  # probabilities from 7e-6 to 1 - 1e-6
 _ALPHAS, _BETAS = (0.01, 1e6), (1.0, 1e13)
-_CERTAIN, _UNTABULATED = -1, -2
+_ROWS_AT_A_TIME = 8192  # of storms, so that the steps of a quantile stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -70,38 +70,44 @@ class BetaLosses:
 
     def quantiles(self, rows: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         """The loss of each given row at the probability beside it. The row -1 has no loss."""
-        shape = rows.shape
-        rows = np.ascontiguousarray(rows, dtype=np.int64).ravel()
-        probabilities = np.ascontiguousarray(probabilities, dtype=float).ravel()
-        losses = _interpolate(rows, probabilities, *self._lattice)
+        losses = np.zeros(rows.shape)
+        for start in range(0, len(rows), _ROWS_AT_A_TIME):
+            block = slice(start, start + _ROWS_AT_A_TIME)
+            hits = np.flatnonzero(rows[block] >= 0)
+            losses[block].ravel()[hits] = self._losses(
+                rows[block].take(hits), probabilities[block].take(hits)
+            )
+        return losses
+
+    def _losses(self, rows: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        logits = _interpolate(rows, np.log(probabilities / (1 - probabilities)), *self._lattice)
+        with np.errstate(over="ignore"):  # a ratio under 1e-308 is 0
+            losses = self.exposure.take(rows) / (1 + np.exp(-logits))
         outside = np.flatnonzero(np.isnan(losses))
         left = rows[outside]
         ratios = special.betaincinv(self.alpha[left], self.beta[left], probabilities[outside])
-        losses[outside] = self.exposure[left] * ratios
-        return losses.reshape(shape)
+        losses[outside] = np.where(np.isnan(self.alpha[left]), self.mean[left], self.exposure[left] * ratios)
+        return losses
 
     @cached_property
     def _lattice(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's place in the lattice and its amount, then the logits at the nodes that any row needs."""
-        is_certain = np.isnan(self.alpha)
+        """Each row's place in the lattice, NaN if it has none, and the logits at the nodes that rows need."""
         is_inside = (self.alpha >= _ALPHAS[0]) & (self.alpha <= _ALPHAS[1])
         is_inside &= (self.beta >= _BETAS[0]) & (self.beta <= _BETAS[1])
-        rows = np.empty((len(self.mean), 3))
-        rows[:, :2] = np.where(is_certain, _CERTAIN, _UNTABULATED)[:, None]
-        rows[:, 2] = np.where(is_certain, self.mean, self.exposure)
+        places = np.full((len(self.mean), 2), np.nan)
         if not is_inside.any():
-            return rows, np.empty((0, 0, _KNOTS))
-        places = np.log([self.alpha[is_inside], self.beta[is_inside]]).T / _STEP
-        origin = np.floor(places.min(axis=0)) - 1
-        rows[is_inside, :2] = places - origin
-        cells = rows[is_inside, :2].astype(int)
+            return places, np.empty((0, 0, _KNOTS))
+        steps = np.log([self.alpha[is_inside], self.beta[is_inside]]).T / _STEP
+        origin = np.floor(steps.min(axis=0)) - 1
+        places[is_inside] = steps - origin
+        cells = places[is_inside].astype(int)
         is_needed = np.zeros(cells.max(axis=0) + 3, dtype=bool)
         for across, down in np.ndindex(4, 4):
             is_needed[cells[:, 0] + across - 1, cells[:, 1] + down - 1] = True
         alpha, beta = np.exp((np.argwhere(is_needed) + origin) * _STEP).T[:, :, None]
         table = np.zeros((*is_needed.shape, _KNOTS))
         table[is_needed] = _logit_quantiles(alpha, beta, _LOWEST_LOGIT + _STEP * np.arange(_KNOTS))
-        return rows, table
+        return places, table
 
 
 def _logit_quantiles(alpha: np.ndarray, beta: np.ndarray, logits: np.ndarray) -> np.ndarray:
@@ -121,41 +127,32 @@ def _cubic_weights(place: float) -> tuple[int, tuple[float, float, float, float]
     """The first of the four nodes around a place, and Lagrange's weight of each."""
     cell = int(place)
     t = place - cell
-    outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+    outer, inner = t * (t - 1) * (1 / 6), (t + 1) * (t - 2) * 0.5
     return cell - 1, (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))
 
 
 @compiled(nogil=True, error_model="numpy", fastmath={"contract"})
-def _interpolate(
-    rows: np.ndarray, probabilities: np.ndarray, terms: np.ndarray, table: np.ndarray
-) -> np.ndarray:
-    """NaN where the row or the probability lies outside the lattice."""
-    losses = np.zeros(len(rows))
+def _interpolate(rows: np.ndarray, logits: np.ndarray, places: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """The logit of each row's ratio at the logit of a probability. NaN where either is off the lattice."""
+    found = np.full(len(rows), np.nan)
+    nodes, betas = table.ravel(), table.shape[1]
     for index in range(len(rows)):
-        row = rows[index]
-        if row < 0:
+        row = np.uint64(rows[index])  # unsigned positions spare Numba its test for negative ones
+        place = (logits[index] - _LOWEST_LOGIT) * (1 / _STEP)
+        if np.isnan(places[row, 0]) or not 1 <= place < _KNOTS - 2:
             continue
-        if terms[row, 0] == _CERTAIN:
-            losses[index] = terms[row, 2]
-            continue
-        probability = probabilities[index]
-        place = (np.log(probability / (1 - probability)) - _LOWEST_LOGIT) / _STEP
-        if terms[row, 0] == _UNTABULATED or not 1 <= place < _KNOTS - 2:
-            losses[index] = np.nan
-            continue
-        first_alpha, by_alpha = _cubic_weights(terms[row, 0])
-        first_beta, by_beta = _cubic_weights(terms[row, 1])
+        first_alpha, by_alpha = _cubic_weights(places[row, 0])
+        first_beta, by_beta = _cubic_weights(places[row, 1])
         first_knot, by_knot = _cubic_weights(place)
         logit = 0.0
         for across in range(4):
+            corner = np.uint64(((first_alpha + across) * betas + first_beta) * _KNOTS + first_knot)
             partial = 0.0
             for down in range(4):
-                # Unsigned positions spare Numba its test for negative ones.
-                a, b = np.uint64(first_alpha + across), np.uint64(first_beta + down)
                 at_node = 0.0
                 for knot in range(4):
-                    at_node += by_knot[knot] * table[a, b, np.uint64(first_knot + knot)]
+                    at_node += by_knot[knot] * nodes[corner + np.uint64(down * _KNOTS + knot)]
                 partial += by_beta[down] * at_node
             logit += by_alpha[across] * partial
-        losses[index] = terms[row, 2] / (1 + np.exp(-logit))
-    return losses
+        found[index] = logit
+    return found

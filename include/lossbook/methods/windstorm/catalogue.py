@@ -19,6 +19,7 @@ from lossbook.methods.windstorm.beta import BetaLosses
 
 Sampler = Callable[[int, np.random.Generator], np.ndarray]  # so many rows of uniforms, one for each entity
 _DRAWS_AT_A_TIME = 100_000
+_GUIDE_STEPS = 2**17
 
 
 @dataclass(frozen=True)
@@ -80,19 +81,32 @@ class Catalogue:
         nil = np.zeros_like(self.moments.mean)
         return replace(self, moments=replace(self.moments, independent=nil, correlated=nil))
 
+    def events_at(self, uniforms: np.ndarray) -> np.ndarray:
+        """The first event whose cumulative share of the rates reaches each uniform, which is above 0."""
+        cumulative, guide = self._guide
+        events = guide.take((uniforms * _GUIDE_STEPS).astype(int))
+        is_later = cumulative.take(events) < uniforms
+        events[is_later] = np.searchsorted(cumulative, uniforms[is_later])
+        return events
+
+    @cached_property
+    def _guide(self) -> tuple[np.ndarray, np.ndarray]:
+        """The cumulative shares, and the event at each of many even steps, which spares most searches."""
+        cumulative = np.cumsum(self.rates)
+        cumulative /= cumulative[-1]
+        return cumulative, np.searchsorted(cumulative, np.arange(_GUIDE_STEPS + 1) / _GUIDE_STEPS)
+
     def source(
         self, count: CountLaw, sampler: Sampler, streams: Callable[[str, int], np.random.Generator]
     ) -> Source:
         """Years of storms by entity. Storms have their own stream, so every copula meets the same."""
-        cumulative = np.cumsum(self.rates)
-        cumulative /= cumulative[-1]
 
         def draw(block: int, years: int) -> Losses:
             random = streams("storms", block)
             counts = count.sample(random, years)
-            events = np.searchsorted(cumulative, 1 - random.random(counts.sum()))
+            events = self.events_at(1 - random.random(counts.sum()))
             uniforms = sampler(len(events), streams("damage", block))
-            return Losses(counts, self.losses.quantiles(self.rows[events], uniforms))
+            return Losses(counts, self.losses.quantiles(self.rows.take(events, axis=0), uniforms))
 
         return Source(draw, count.mean)
 

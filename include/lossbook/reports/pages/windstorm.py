@@ -29,6 +29,7 @@ CAPITAL: Columns = [
     percent("diversification_share", "Diversification"),
     Column("is_selected", "Selected"),
 ]
+BY_FFT: Columns = [code("scenario"), money("value_at_risk", "VaR"), money("tail_value_at_risk", "TVaR")]
 ALLOCATIONS: Columns = [
     Column("scope", "Entity"),
     code("statistic"),
@@ -86,6 +87,9 @@ def build(close: Results, view: View) -> Iterator[Block]:
         [Points(shown["value_at_risk"], shown["scenario"], lower=shown["lower"], upper=shown["upper"])],
     )
     yield Table("Scenarios", shown, CAPITAL)
+    if basis == "gross" and len(exact := _by_fft(close, list(shown["scenario"]))):
+        note = "With no years to sample, these keep the gaps between copulas that simulation can blur."
+        yield Table("The same by FFT", exact, BY_FFT, note)
 
     yield Heading(f"The selected scenario: {in_words(selected['scenario'])}")
     yield Chart(
@@ -141,6 +145,14 @@ def compared(groups: pd.DataFrame, entities: pd.DataFrame) -> pd.DataFrame:
     alone = sums["mean"] + sums["standalone_capital"]
     rows["diversification_share"] = 1 - rows["value_at_risk"] / alone.where(alone > 0)
     return rows.reset_index()
+
+
+def _by_fft(close: Results, scenarios: list[str]) -> pd.DataFrame:
+    checks = close.read("storm_checks", scenario=scenarios, statistic=["value_at_risk", "tail_value_at_risk"])
+    if checks.empty:
+        return checks
+    exact = checks.pivot(index="scenario", columns="statistic", values="expected")
+    return exact.sort_values("value_at_risk").reset_index()
 
 
 def _net_capital(close: Results) -> pd.Series:
