@@ -118,7 +118,9 @@ def test_sums_by_zone_entity_and_field_are_those_of_a_plain_grouping(words):
     frames = {
         "risks_in_force": stated,
         "class_costs": costs.to_frame(index=False).assign(quality="A", cost_per_m2=1000.0),
-        "class_shares": pd.DataFrame(columns=["zone", "commune", "quality", "share", "dwellings"]),
+        "class_shares": pd.DataFrame(
+            {"zone": ["01"], "commune": "town", "quality": "A", "share": 1, "dwellings": 500}
+        ),
         "zone_profiles": pd.DataFrame(columns=["zone", "area_per_room", "owner_share", "house_share"]),
     }
     _, tables = exposure.value_risks(context_of(frames, min_usable_share=0.1))
