@@ -19,8 +19,7 @@ MEMORY_GB = 2
 
 def stage_seconds(folder: Path, years: int) -> float:
     """Calibration, every scenario and every cover, with the reading and writing of tables."""
-    kept = [line for line in SETTINGS.splitlines() if not line.startswith("event_years")]
-    project = Project.create(folder, "\n".join([*kept, f"event_years = {years}"]))
+    project = Project.create(folder, f"{SETTINGS}event_simulations = {years}\n")
     with open_warehouse(project) as engine:
         load_books(engine, cargo.generate(1, 1))
         times = []

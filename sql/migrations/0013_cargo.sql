@@ -22,30 +22,6 @@ CREATE TABLE source.fleets (
     fleet text, valued_on date, size_band text, ships numeric, boxes numeric, loss_rate numeric
 );
 
-CREATE TABLE results.event_capital (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    scenario text NOT NULL,
-    basis text NOT NULL,
-    event_threshold double precision NOT NULL,
-    event_cutoff double precision NOT NULL,
-    level double precision NOT NULL,
-    mean double precision NOT NULL,
-    value_at_risk double precision NOT NULL,
-    tail_value_at_risk double precision NOT NULL,
-    capital double precision NOT NULL,
-    lower double precision NOT NULL,
-    upper double precision NOT NULL,
-    tail_capital double precision NOT NULL CHECK (tail_capital >= capital),
-    capital_change double precision,
-    capital_change_over_new double precision,
-    gap_to_historical double precision,
-    is_selected boolean NOT NULL,
-    PRIMARY KEY (run_id, line, scenario, basis)
-);
-COMMENT ON TABLE results.event_capital IS
-'Capital for next year''s man-made events that cost the insurer more than event_cutoff, each counted whole. Smaller claims and natural catastrophes are left out. Premium risk models the same events as the line''s large claims, so the two are alternatives and must not be added. lower and upper are the sampling interval of capital.';
-
 CREATE TABLE results.event_years (
     run_id bigint NOT NULL,
     line text NOT NULL,
@@ -57,23 +33,6 @@ CREATE TABLE results.event_years (
 );
 COMMENT ON TABLE results.event_years IS
 'Quantiles of each figure of a simulated year, taken apart, so that they do not add up. The row with no probability is the mean.';
-
-CREATE TABLE results.capital_reliefs (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    cover text,
-    attachment_probability double precision NOT NULL,
-    exhaustion_probability double precision NOT NULL,
-    premium double precision NOT NULL,
-    reinstatement_premium double precision NOT NULL,
-    mean_recovery double precision NOT NULL,
-    reinsurance_cost double precision NOT NULL,
-    capital_relief double precision NOT NULL,
-    relief_cost_rate double precision,
-    UNIQUE NULLS NOT DISTINCT (run_id, line, cover)
-);
-COMMENT ON TABLE results.capital_reliefs IS
-'What each cover costs against the capital that it frees in the exposure model. The row with no cover is the whole programme, whose probabilities are that some cover pays, or is used up.';
 
 CREATE TABLE results.large_events (
     run_id bigint NOT NULL,
@@ -154,23 +113,20 @@ CREATE TABLE results.sector_groups (
     run_id bigint NOT NULL,
     line text NOT NULL,
     sector_group text NOT NULL,
+    event_threshold double precision NOT NULL,
+    event_cutoff double precision NOT NULL,
     proposed_threshold double precision,
     is_heavy_tailed boolean,
     gev_shape double precision,
-    exceedances bigint,
-    events_per_year double precision,
-    family text,
-    tail_source text,
+    exceedances bigint NOT NULL,
+    events_per_year double precision NOT NULL,
+    family text NOT NULL,
+    tail_source text NOT NULL,
     premium_share double precision,
-    mean double precision NOT NULL,
-    value_at_risk double precision NOT NULL,
-    tail_value_at_risk double precision NOT NULL,
-    capital double precision NOT NULL,
-    allocated_tail_capital double precision NOT NULL,
     PRIMARY KEY (run_id, line, sector_group)
 );
 COMMENT ON TABLE results.sector_groups IS
-'Each group''s model and its gross annual loss. exceedances and events_per_year are above the line''s event_threshold.';
+'Each group''s exposure model. exceedances and events_per_year are above the line''s event_threshold. The capital, in risk_measures and capital_allocations under the model cargo, is for man-made events that cost the insurer more than event_cutoff.';
 
 CREATE TABLE results.event_counts (
     run_id bigint NOT NULL,
@@ -219,37 +175,12 @@ CREATE TABLE results.exposure_curves (
 COMMENT ON TABLE results.exposure_curves IS
 'Severity by band of limit, as observed, in the exposure model, and under fitted MBBEFD and Swiss Re curves. mean_ground_up is that of an event above event_threshold, within its limit; destruction_rate is the mean of all losses.';
 
-CREATE TABLE results.event_plots (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    sector_group text,
-    curve text NOT NULL,
-    point integer NOT NULL,
-    x double precision NOT NULL,
-    y double precision NOT NULL,
-    lower double precision,
-    upper double precision,
-    exceedances bigint,
-    point_label text,
-    UNIQUE NULLS NOT DISTINCT (run_id, line, sector_group, curve, point)
-);
-COMMENT ON TABLE results.event_plots IS
-'The plots behind the exposure model: sector maps, dendrogram, threshold diagnostics, fits and destruction rates.';
-
 INSERT INTO lossbook.glossary VALUES
 ('occurred_on', 'The date of the loss.'),
 ('cause', 'The cause of the loss.'),
 ('event_threshold', 'The loss at 100%, at next year''s prices, above which events are fitted.'),
 ('proposed_threshold', 'The event_threshold that the selector gives the group alone; empty if it has too few events.'),
 ('event_cutoff', 'The insurer''s own loss above which a simulated event is kept, at its whole amount.'),
-('tail_capital', 'The tail value at risk of a year''s loss, less its mean.'),
-('allocated_tail_capital', 'The group''s Euler share of the line''s gross tail_capital.'),
-('capital_change', 'The change in capital since the last annual close, over the old capital.'),
-('capital_change_over_new', 'The change in capital since the last annual close, over the new capital.'),
-('gap_to_historical', 'Capital over that of the historical model on the same basis, less 1.'),
-('mean_recovery', 'The mean of a year''s recoveries.'),
-('capital_relief', 'Capital without the cover, less capital with it, both net with reinstatement premiums.'),
-('relief_cost_rate', 'reinsurance_cost over capital_relief. Below the cost of capital, the cover pays its way.'),
 ('sector', 'A trade sector; empty where it is unknown.'),
 ('sector_group', 'The sectors that are modelled together; empty for the whole line.'),
 ('ground_up', 'The loss at 100% of the risk, before the deductible, as booked.'),
@@ -279,5 +210,4 @@ INSERT INTO lossbook.glossary VALUES
 ('late_ratio', 'The number of events still to come above the threshold, net of those that will fall under it, over the known number.'),
 ('as_if_count', 'The ultimate number of events, scaled to next year''s premium.'),
 ('nearest_limit_share', 'The share of events that no limit in force suits, and that take the nearest one.'),
-('capped_share', 'The share of events that a limit or a cap cuts.'),
-('point_label', 'What a plotted point stands for.');
+('capped_share', 'The share of events that a limit or a cap cuts.');

@@ -54,7 +54,7 @@ class CargoSettings(Section):
     """A what-if: multiplies each share in force, up to 100%. An override may name a sector as its segment."""
     limit_factor: PositiveFloat = 1.0
     """A what-if: multiplies each limit in force. An override may name a sector as its segment."""
-    event_years: int = Field(default=1_000_000, ge=2_000, le=5_000_000)
+    event_simulations: int = Field(default=100_000, ge=2_000, le=5_000_000)
     """The number of years that the exposure model simulates."""
 
     @field_validator("splice_periods")

@@ -19,8 +19,8 @@ from lossbook.methods.periods import month_of
 from lossbook.methods.risk_measures import risk_measures
 from lossbook.methods.treaties.cession import cede
 from lossbook.methods.treaties.terms import Cover, Programme
+from lossbook.reports.pages.cargo import changes
 from lossbook.sample.cargo import FLEET
-from lossbook.stages.cargo.results import changes
 from lossbook.stages.cargo.years import to_next_year
 
 COUNT = CountLaw(9.69422)

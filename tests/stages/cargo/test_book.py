@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from sqlalchemy import text
 
 from lossbook.errors import UsageError
 from lossbook.methods.cargo.tails import Spliced
@@ -23,11 +24,12 @@ from lossbook.stages.cargo.line import LineRun
 from lossbook.stages.cargo.model import calibrate
 from lossbook.stages.cargo.tails import choose_tail
 from lossbook.stages.cargo.years import Prices
+from lossbook.warehouse.sql import SQL
 from tests.stages.cargo.support import given_to_the_stage, remarks
 
 YEAR_END, NET = "2025-12-31", "net_with_reinstatements"
-SETTINGS = Path(sample.__file__).with_suffix(".toml").read_text().replace("50_000", "10_000")
-SETTINGS += "event_threshold = 51_000\nevent_law_resamples = 0\n"
+SETTINGS = Path(sample.__file__).with_suffix(".toml").read_text()
+SETTINGS += "event_simulations = 10_000\nevent_threshold = 51_000\nevent_law_resamples = 0\n"
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +49,10 @@ def closed(new_insurer, book):
 
 def table(closed, name, run=1):
     return closed[0].table(name, run=run)
+
+
+def line_capital(closed):
+    return table(closed, "risk_measures").query("scope == 'marine_cargo' and level == 0.995")
 
 
 def varied(closed, settings="", **frames):
@@ -95,7 +101,7 @@ def test_grouping_two_sectors_with_one_anchor_each_loses_neither(closed):
 
 
 def test_capital_follows_the_anchors_period_and_the_basis(closed):
-    capital = table(closed, "event_capital").set_index(["basis", "scenario"])
+    capital = line_capital(closed).set_index(["basis", "scenario"])
     gross, exposure = capital.loc["gross", "capital"], capital.xs("exposure", level=1)
 
     assert (
@@ -111,8 +117,8 @@ def test_capital_follows_the_anchors_period_and_the_basis(closed):
 
 
 def test_the_covers_costs_and_reliefs_tie_to_the_capital(closed):
-    covers = table(closed, "capital_reliefs").fillna({"cover": "all"}).set_index("cover")
-    capital = table(closed, "event_capital").query("is_selected").set_index("basis")
+    covers = table(closed, "cover_results").fillna({"cover": "all"}).set_index("cover")
+    capital = line_capital(closed).query("is_selected").set_index("basis")
     whole, layers = covers.loc["all"], covers.drop("all")
 
     assert whole["capital_relief"] == pytest.approx(capital["capital"]["gross"] - capital["capital"][NET])
@@ -122,6 +128,39 @@ def test_the_covers_costs_and_reliefs_tie_to_the_capital(closed):
     )
     assert layers["reinsurance_cost"].sum() == pytest.approx(whole["reinsurance_cost"])
     assert layers["attachment_probability"].is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "capital_allocations SET mean = 1.01 * mean",
+        "capital_allocations SET allocated_capital = 0 WHERE statistic = 'value_at_risk'",
+        "capital_allocations SET allocated_capital = 0 WHERE statistic = 'tail_value_at_risk'",
+        "cover_results SET mean_recovery = 0",
+    ],
+)
+def test_the_audit_notices_parts_that_do_not_add_up(closed, change):
+    audit = text((SQL / "audit" / "cargo.sql").read_text())
+    with closed[0].engine.connect() as connection:
+        assert not connection.execute(audit, {"run_id": 1}).all()
+        connection.execute(text(f"UPDATE results.{change}"))
+        assert connection.execute(audit, {"run_id": 1}).all()
+
+
+def test_capital_is_set_against_that_of_the_last_close_in_the_same_model(closed):
+    before = table(closed, "risk_measures")
+    before["capital"] *= np.where(before["scenario"] == "historical", 2, 0.5)
+    context = varied(closed)
+    context.previous = {
+        **context.previous,
+        "risk_measures": pd.concat([before, before.assign(model="other")]),
+    }
+
+    rows = cargo.run(context)["risk_measures"].query("scope == 'marine_cargo'")
+
+    factors = np.where(rows["scenario"] == "historical", 2, 0.5)
+    assert list(rows["previous_capital"]) == pytest.approx(list(factors * rows["capital"]))
+    assert "opposite directions" in remarks(context, "warning")
 
 
 def test_the_descriptive_tables_count_what_the_book_holds(closed, book):
@@ -167,9 +206,13 @@ def test_a_draft_with_one_sectors_shares_halved_moves_that_sector_alone(closed):
     insurer.configure(f'{SETTINGS}[[overrides]]\n{override}author = "test"\nreason = "what if"\n')
     insurer.close(YEAR_END, "annual", "--only", "cargo")
 
-    before, after = (table(closed, "sector_groups", run).set_index("sector_group") for run in (1, 2))
-    assert after.loc["oil", "value_at_risk"] == pytest.approx(before.loc["oil", "value_at_risk"] / 2)
-    assert list(after["mean"].drop("oil")) == list(before["mean"].drop("oil"))
+    before, after = (table(closed, "capital_allocations", run).set_index("scope") for run in (1, 2))
+    oil = "marine_cargo: oil"
+    risks = before.loc[oil, "standalone_capital"] + before.loc[oil, "mean"]
+    assert list(after.loc[oil, "standalone_capital"] + after.loc[oil, "mean"]) == pytest.approx(
+        list(risks / 2)
+    )
+    assert list(after["mean"].drop(oil)) == list(before["mean"].drop(oil))
     changes = insurer.command("compare", 1, 2).out
     assert "oil" in changes
     assert "industrial" not in changes
@@ -290,10 +333,10 @@ def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):
         sector_views=lambda views: views.replace({"sector": {"pharma": "farma"}}),
     )
 
-    groups = (
-        calibrate(LineRun(context, sample.LINE)).summary.set_index("sector_group").dropna(subset="family")
-    )
+    run = LineRun(context, sample.LINE)
+    calibrate(run)
 
+    groups = run.rows["sector_groups"][0].set_index("sector_group")
     before = table(closed, "sector_groups").set_index("sector_group")["events_per_year"]
     assert groups["events_per_year"].sum() == pytest.approx(before.drop("oil").sum(), rel=0.06)
     assert "oil" not in groups.index

@@ -226,4 +226,5 @@ def _by_group(x: pd.Series, y: pd.Series, names: pd.Series, group_of: pd.Series)
 
 
 def _plots(close: Results, line: str, group: str | None) -> Plots:
-    return dict(iter(close.read("event_plots", ["point"], line=line, sector_group=group).groupby("curve")))
+    points = close.read("tail_curves", ["point"], stage="cargo", line=line, segment=group)
+    return dict(iter(points.groupby("curve")))

@@ -12,6 +12,7 @@ from lossbook.reports.pages._sectors import PERIOD, group_model, sectors, severi
 from lossbook.reports.results import Results
 
 NET = "net_with_reinstatements"
+LEVEL = 0.995
 COST_OF_CAPITAL = 0.06
 CAPITAL: Columns = [
     code("scenario"),
@@ -23,6 +24,7 @@ CAPITAL: Columns = [
     money("tail_capital", "TVaR less mean"),
     percent("gap_to_historical", "Over historical"),
     percent("capital_change", "Change in a year"),
+    percent("change_over_new", "The same, of the new figure"),
 ]
 COVERS: Columns = [
     "cover",
@@ -43,21 +45,21 @@ GROUPS: Columns = [
     code("tail_source", "Tail"),
     percent("premium_share"),
     money("mean"),
-    money("value_at_risk", "VaR"),
-    money("tail_value_at_risk", "TVaR"),
     money("capital", "VaR less mean"),
-    money("allocated_tail_capital", "Share of the line's TVaR less mean"),
+    money("standalone_capital", "TVaR less mean"),
+    money("allocated_capital", "Share of the line's TVaR less mean"),
 ]
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
-    line = view.line("event_capital")
+    line = view.line("sector_groups")
     basis = view.select_code("basis", ("gross", NET, "net"))
-    groups = close.read("sector_groups", ["-allocated_tail_capital", "sector_group"], line=line)
-    group = view.select("group", list(groups.dropna(subset="family")["sector_group"]))
-    capital = close.read("event_capital", ["-is_selected", "scenario"], line=line)
+    groups = _groups(close, line)
+    modelled = groups.dropna(subset="family")
+    group = view.select("group", list(modelled["sector_group"]))
+    threshold, cutoff = modelled[["event_threshold", "event_cutoff"]].iloc[0]
+    capital = _capital(close, line)
     selected = capital[capital["is_selected"]].set_index("basis")
-    threshold, cutoff = selected.loc[NET, ["event_threshold", "event_cutoff"]]
     shown = capital[capital["basis"] == basis]
 
     yield Figure("Gross capital", selected.loc["gross", "capital"], note="99.5% VaR less the mean")
@@ -88,10 +90,39 @@ def build(close: Results, view: View) -> Iterator[Block]:
     )
     yield Table("Groups, gross", groups, GROUPS, note)
     yield _year(close, line)
-    yield from _covers(close.read("capital_reliefs", ["cover"], line=line))
+    yield from _covers(close.read("cover_results", ["attachment", "cover"], model="cargo", line=line))
     yield from group_model(close, line, group, threshold)
     yield from severity_by_limit(close, line)
     yield from sectors(close, line)
+
+
+def changes(new: pd.Series, old: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """The change over the old figure, and over the new one. Empty where that figure is nil."""
+    return (new - old) / old.where(old != 0), (new - old) / new.where(new != 0)
+
+
+def _capital(close: Results, line: str | None = None) -> pd.DataFrame:
+    """The capital of whole lines by scenario. `lower` and `upper` bound it."""
+    order = ["line", "basis", "-is_selected", "scenario"]
+    rows = close.read("risk_measures", order, model="cargo", line=line, level=LEVEL)
+    rows = rows[rows["scope"] == rows["line"]].copy()
+    rows["tail_capital"] = rows["tail_value_at_risk"] - rows["mean"]
+    rows[["lower", "upper"]] = rows[["lower", "upper"]].sub(rows["mean"], axis="index")
+    rows["capital_change"], rows["change_over_new"] = changes(rows["capital"], rows["previous_capital"])
+    historical = rows["capital"].where(rows["scenario"] == "historical")
+    historical = historical.groupby([rows["line"], rows["basis"]]).transform("first")
+    rows["gap_to_historical"], _ = changes(rows["capital"], historical)
+    return rows
+
+
+def _groups(close: Results, line: str) -> pd.DataFrame:
+    """Each part of the line's gross loss, the costliest first. An accumulation has no fitted model."""
+    shares = close.read("capital_allocations", ["-allocated_capital", "scope"], model="cargo", line=line)
+    shares["sector_group"] = shares["scope"].str.removeprefix(f"{line}: ")
+    by_statistic = dict(iter(shares.set_index("sector_group").groupby("statistic")))
+    rows = by_statistic["tail_value_at_risk"][["mean", "standalone_capital", "allocated_capital"]]
+    rows = rows.assign(capital=by_statistic["value_at_risk"]["standalone_capital"]).reset_index()
+    return rows.merge(close.read("sector_groups", line=line), on="sector_group", how="left")
 
 
 def _annual_loss(close: Results, line: str) -> Chart:
@@ -147,14 +178,14 @@ def _covers(covers: pd.DataFrame) -> Iterator[Block]:
 
 
 def headlines(close: Results, line: str | None) -> Iterator[Figure]:
-    rows = close.read("event_capital", line=line, basis=NET, is_selected=True)
+    rows = _capital(close, line)
+    rows = rows[rows["is_selected"] & (rows["basis"] == NET)]
     if len(rows) == 1:
         yield Figure("Large-event capital", rows["capital"].iloc[0], note=f"net, {rows['line'].iloc[0]}")
 
 
 def sheets(close: Results) -> Iterator[Table]:
-    capital = close.read("event_capital", ["line", "basis", "-is_selected", "scenario"])
-    yield Table("Large-event capital", capital, ["line", code("basis"), *CAPITAL])
+    yield Table("Large-event capital", _capital(close), ["line", code("basis"), *CAPITAL])
 
 
 PAGE = Page(
@@ -165,9 +196,10 @@ PAGE = Page(
     stage="cargo",
     rests_on=("triangles", "reserves", "thresholds"),
     tables=(
-        "event_capital",
         "sector_groups",
-        "capital_reliefs",
+        "risk_measures",
+        "capital_allocations",
+        "cover_results",
         "event_years",
         "event_counts",
         "share_draws",
@@ -176,7 +208,7 @@ PAGE = Page(
         "limit_profiles",
         "loss_mixes",
         "large_events",
-        "event_plots",
+        "tail_curves",
     ),
     headlines=headlines,
     sheets=sheets,

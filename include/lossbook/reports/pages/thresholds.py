@@ -55,7 +55,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     error = written(chosen["gpd_shape_std_error"], "ratio")
     yield Figure("Tail shape", chosen["gpd_shape"], "ratio", f"standard error {error}" if error else "")
 
-    curves = dict(iter(close.read("tail_curves", ["point"], **key).groupby("curve")))
+    curves = dict(iter(close.read("tail_curves", ["point"], stage="thresholds", **key).groupby("curve")))
     proposals = close.read("threshold_proposals", ["threshold"], **key)
     if len(proposals):
         yield Heading("Where the tail starts")

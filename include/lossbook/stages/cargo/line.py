@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from lossbook.stages.risk_tables import plot_rows
 from lossbook.stages.stage import Context, Remark
 
 T = TypeVar("T")
@@ -42,5 +43,4 @@ class LineRun:
             self.rows.setdefault(table, []).append(rows if "scope" in rows else rows.assign(line=self.line))
 
     def plot(self, curve: str, group: str | None, x: ArrayLike, y: ArrayLike, **more: Any) -> None:
-        rows = pd.DataFrame({"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float), **more})
-        self.publish("event_plots", rows.assign(curve=curve, sector_group=group, point=rows.index + 1))
+        self.publish("tail_curves", plot_rows(curve, x, y, stage=STAGE_NAME, segment=group, **more))

@@ -23,7 +23,6 @@ from lossbook.stages.cargo.tails import Tail, anchors_of, choose_tail, fleets_of
 from lossbook.stages.cargo.threshold import choose_cutoff, choose_threshold
 from lossbook.stages.cargo.years import Prices
 
-MULTI_SECTOR = "several sectors on a ship"
 _PLOTTED = 300
 
 
@@ -35,7 +34,6 @@ class Calibration:
     ceiling: float
     model: EventModel
     tails: list[Tail]  # of the model's groups
-    summary: pd.DataFrame  # a row of `sector_groups` for each part of the simulation, without its results
 
 
 def calibrate(run: LineRun) -> Calibration:
@@ -84,10 +82,10 @@ def calibrate(run: LineRun) -> Calibration:
     if not fitted:
         raise NoFit("no sector has both large events and premium in force; check the contracts' end dates")
 
-    summary += [{"sector_group": MULTI_SECTOR}] * bool(accumulations)
+    rows = pd.DataFrame(summary).assign(event_threshold=threshold, event_cutoff=cutoff)
+    run.publish("sector_groups", rows.join(evidence, on="sector_group") if len(evidence) else rows)
     model = EventModel(fitted, accumulations, policy_terms(run, book, ceiling), cutoff, run.random)
-    rows = pd.DataFrame(summary).join(evidence, on="sector_group") if len(evidence) else pd.DataFrame(summary)
-    return Calibration(events, book, threshold, ceiling, model, tails, rows)
+    return Calibration(events, book, threshold, ceiling, model, tails)
 
 
 def _summary(name: str, exceedances: int, tail: Tail, premium_share: float) -> dict[str, Any]:

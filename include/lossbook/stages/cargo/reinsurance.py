@@ -9,9 +9,10 @@ from lossbook.errors import UsageError
 from lossbook.methods.capital.aggregation import capital_of
 from lossbook.methods.compound.simulation import Years
 from lossbook.methods.treaties.terms import Programme
-from lossbook.stages.cargo.line import STAGE_NAME, LineRun
+from lossbook.stages.cargo.line import EXPOSURE, STAGE_NAME, LineRun
 from lossbook.stages.cargo.model import Calibration
 from lossbook.stages.programmes import programme_of
+from lossbook.stages.risk_tables import cover_rows
 from lossbook.stages.stage import Context
 
 LEVEL = 0.995
@@ -51,36 +52,20 @@ def next_programme(run: LineRun, calibration: Calibration) -> tuple[Programme, n
     return treaties.programme, calibration.book.policies["contract_id"].map(labels).to_numpy(float)
 
 
-def capital_reliefs(
+def publish_covers(
     run: LineRun, programme: Programme, years: Years, ceded_to: Callable[[Programme], Years]
 ) -> None:
     """Each cover is taken out in turn and the same years ceded again, since others may inure to it."""
     if not programme.covers:
         return
-    capital = capital_of(years.net_with_reinstatements, LEVEL)
-    cases: list[tuple[str | None, slice, np.ndarray]] = [(None, slice(None), capital_of(years.gross, LEVEL))]
-    for position, cover in enumerate(programme.covers):
+    losses_without = []
+    for cover in programme.covers:
         others = replace(programme, covers=tuple(each for each in programme.covers if each is not cover))
-        without = capital_of(ceded_to(others).net_with_reinstatements, LEVEL)
-        cases.append((cover.name, slice(position, position + 1), without))
-    rows = []
-    for name, covers, without in cases:
-        premium, reinstating, recovery = (
-            each[:, covers].mean(axis=0).sum()
-            for each in (years.premium, years.reinstatement_premium, years.ceded)
-        )
-        cost, relief = premium + reinstating - recovery, float(without - capital)
-        rows.append(
-            {
-                "cover": name,
-                "attachment_probability": (years.ceded[:, covers] > 0).any(axis=1).mean(),
-                "exhaustion_probability": years.is_exhausted[:, covers].any(axis=1).mean(),
-                "premium": premium,
-                "reinstatement_premium": reinstating,
-                "mean_recovery": recovery,
-                "reinsurance_cost": cost,
-                "capital_relief": relief,
-                "relief_cost_rate": cost / relief if relief > 0 else np.nan,
-            }
-        )
-    run.publish("capital_reliefs", rows)
+        losses_without.append(ceded_to(others).net_with_reinstatements)
+    capitals_without = capital_of(np.array([*losses_without, years.gross]), LEVEL)
+    rows = cover_rows(years, programme, model=STAGE_NAME, scenario=EXPOSURE, is_selected=True)
+    rows["capital_relief"] = capitals_without - capital_of(years.net_with_reinstatements, LEVEL)
+    rows["relief_cost_rate"] = (rows["reinsurance_cost"] / rows["capital_relief"]).where(
+        rows["capital_relief"] > 0
+    )
+    run.publish("cover_results", rows)

@@ -14,7 +14,7 @@ from lossbook.methods.periods import MONTHS_PER_GRAIN, month_of
 from lossbook.stages.cargo.book import Book
 from lossbook.stages.cargo.events import Events
 from lossbook.stages.cargo.grouping import Grouping, Groups, groups_of, propose_groups
-from lossbook.stages.cargo.line import LineRun
+from lossbook.stages.cargo.line import STAGE_NAME, LineRun
 from lossbook.stages.thresholds.curves import curve_rows
 from lossbook.stages.thresholds.sample import Sample
 
@@ -98,7 +98,7 @@ def choose_threshold(
 
 
 def _previous(run: LineRun) -> float | None:
-    rows = run.context.previous["event_capital"]
+    rows = run.context.previous["sector_groups"]
     thresholds = rows.loc[rows["line"] == run.line, "event_threshold"]
     return float(thresholds.iloc[0]) if len(thresholds) and run.settings.keep_threshold else None
 
@@ -121,7 +121,7 @@ def _check_completeness(run: LineRun, events: Events, threshold: float, complete
 def _evidence(run: LineRun, group: str, rows: pd.DataFrame, selection: Selection) -> dict[str, float]:
     sample = Sample.of(rows.assign(ultimate=rows["amount"]), run.line, group, "large_loss", np.nan)
     curves = curve_rows(sample, claim_plots(sample.amounts, len(sample.amounts)), selection.diagnostics)
-    run.publish("event_plots", curves[curves["curve"].isin(_PLOTTED)].assign(sector_group=group))
+    run.publish("tail_curves", curves[curves["curve"].isin(_PLOTTED)].assign(stage=STAGE_NAME, segment=group))
     blocks = month_of(rows["occurred_on"]) // MONTHS_PER_GRAIN[run.settings.maxima_block]
     try:
         shape = fit_gev(rows["amount"].groupby(blocks).max().to_numpy()).shape
