@@ -75,6 +75,12 @@ def test_the_threshold_and_the_tail_are_recovered(plain):
     assert row.ground_up_share == pytest.approx(BOOK[row.threshold < BOOK].sum() / BOOK.sum())
 
 
+def test_empirical_quantiles_are_numpys(plain):
+    rows = plain.rows("tail_quantiles").query("method == 'empirical'")
+
+    assert list(rows["amount"]) == pytest.approx(np.quantile(BOOK, rows["probability"]), rel=1e-12)
+
+
 def test_every_plot_is_published_with_a_bounded_number_of_points(plain):
     points = plain.rows("tail_curves").groupby("curve").size()
 

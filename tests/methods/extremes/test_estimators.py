@@ -78,7 +78,10 @@ def test_mann_kendall_equals_the_count_of_pairs(series):
     rising = sum((earlier < later) + (earlier == later) / 2 for earlier, later in pairs)
     expected = (rising - size * (size - 1) / 4) / np.sqrt(size * (size - 1) * (2 * size + 5) / 72)
 
-    assert sequential_mann_kendall(np.array(series))[-1] == pytest.approx(expected)
+    forward, backward = sequential_mann_kendall(np.array(series))
+
+    assert forward[-1] == pytest.approx(expected)
+    assert backward == pytest.approx(-sequential_mann_kendall(np.array(series[::-1]))[0][::-1])
 
 
 def test_gerstengarbe_finds_where_the_gaps_start_to_widen():
@@ -126,7 +129,7 @@ def test_the_straightest_plot_of_maxima_names_their_domain(domain, shape):
 
 
 def test_pareto_claims_are_straight_on_the_pareto_plot_and_bend_the_exponential_one():
-    plots = claim_plots(PARETO_QUANTILES, top=500)
+    plots = claim_plots(PARETO_QUANTILES, np.arange(500))
 
     assert plots["pareto_qq"].y == pytest.approx(0.5 * plots["pareto_qq"].x)
     assert plots["exponential_qq"].bend > 0

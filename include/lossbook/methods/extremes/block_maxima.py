@@ -12,6 +12,7 @@ from scipy.optimize import minimize
 
 from lossbook.methods.errors import NoFit
 from lossbook.methods.extremes.gpd import excess_at, log_survival
+from lossbook.methods.periods import Periods, month_of
 
 MIN_BLOCKS = 15
 
@@ -27,6 +28,18 @@ class GevFit:
         """The amount that a block's maximum exceeds on average once in so many blocks."""
         gumbel_variate = -np.log(-np.log1p(-1 / blocks))
         return self.location + float(excess_at(gumbel_variate, self.shape, self.scale))
+
+
+def block_maxima(amounts: np.ndarray, days: np.ndarray, blocks: Periods) -> np.ndarray:
+    """The largest of the positive amounts in each period that has one, in order. `days` is datetime64[D]."""
+    # By day first, since finding the period of millions of dates takes far longer.
+    first_day = days.min()
+    offsets = (days - first_day).view(np.int64)
+    daily = np.zeros(offsets.max() + 1)
+    np.maximum.at(daily, offsets, amounts)
+    starts = blocks.start(month_of(first_day + np.arange(len(daily))))
+    maxima = np.maximum.reduceat(daily, np.unique(starts, return_index=True)[1])
+    return maxima[maxima > 0]
 
 
 def fit_gev(maxima: np.ndarray) -> GevFit:

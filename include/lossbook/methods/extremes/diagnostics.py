@@ -7,7 +7,7 @@ import numpy as np
 from lossbook.methods.errors import NoFit
 from lossbook.methods.extremes import estimators
 from lossbook.methods.extremes.estimators import Path
-from lossbook.methods.extremes.gerstengarbe import change_points
+from lossbook.methods.extremes.gerstengarbe import ChangePoint, change_points
 from lossbook.methods.extremes.gpd import fit_gpd_path
 from lossbook.methods.extremes.gpd_goodness import tabulated_test
 from lossbook.methods.extremes.plots import r_squared
@@ -26,6 +26,7 @@ class Diagnostics:
     p_values: np.ndarray  # Anderson-Darling, of the GPD above each threshold
     proposals: dict[str, int]  # by diagnostic, the number of claims that it puts in the tail
     change_points: list[int]  # the same for each pass of Gerstengarbe's test; only the first proposes
+    gerstengarbe: ChangePoint  # the first pass, on the claims down to the lowest threshold
     is_heavy_tailed: bool
 
 
@@ -63,7 +64,7 @@ def diagnose(descending: np.ndarray, min_rank: int, max_rank: int) -> Diagnostic
     halfway = min(int(np.searchsorted(ranks, max_rank // 2)), len(ranks) - 1)
     is_heavy_tailed = bool(shapes[halfway] * np.sqrt(ranks[halfway]) > 1.96)
 
-    passes = change_points(descending[: ranks[-1] + 1], min_rank)
+    first_pass, passes = change_points(descending[: ranks[-1] + 1], min_rank)
     proposals = {
         "hill": _end_of_plateau(ranks, paths["hill"], 3.5) if is_heavy_tailed else None,
         "pickands": _end_of_plateau(ranks, paths["pickands"], 6.0),
@@ -75,7 +76,7 @@ def diagnose(descending: np.ndarray, min_rank: int, max_rank: int) -> Diagnostic
         "fit_test": _last_good_fit(ranks, p_values),
     }
     made = {name: int(rank) for name, rank in proposals.items() if rank is not None}
-    return Diagnostics(thresholds, ranks, paths, amse, p_values, made, passes, is_heavy_tailed)
+    return Diagnostics(thresholds, ranks, paths, amse, p_values, made, passes, first_pass, is_heavy_tailed)
 
 
 def _stability_paths(

@@ -18,9 +18,7 @@ class ChangePoint:
 
 def change_point(descending: np.ndarray) -> ChangePoint:
     """One pass of the test on claims in descending order."""
-    gaps = -np.diff(descending)
-    forward = sequential_mann_kendall(gaps)
-    backward = -sequential_mann_kendall(gaps[::-1])[::-1]
+    forward, backward = sequential_mann_kendall(-np.diff(descending))
     side = np.sign(forward - backward)
     crossings = np.flatnonzero(side[2:] != side[1:-1]) + 2
     if not len(crossings):
@@ -29,27 +27,32 @@ def change_point(descending: np.ndarray) -> ChangePoint:
     return ChangePoint(forward, backward, first + 1, float(2 * ndtr(-abs(forward[first]))))
 
 
-def change_points(descending: np.ndarray, min_claims: int, max_passes: int = 5) -> list[int]:
-    """The rank of each change point, repeating the test above it while it is significant at 5%."""
-    passes = []
-    for _ in range(max_passes):
-        found = change_point(descending)
-        if found.rank is None or found.rank < min_claims or found.p_value > 0.05:
+def change_points(
+    descending: np.ndarray, min_claims: int, max_passes: int = 5
+) -> tuple[ChangePoint, list[int]]:
+    """The first pass, and the rank of each change point, repeating the test above it while it holds at 5%."""
+    first = found = change_point(descending)
+    ranks: list[int] = []
+    while found.rank is not None and found.rank >= min_claims and found.p_value <= 0.05:
+        ranks.append(found.rank)
+        if len(ranks) == max_passes:
             break
-        passes.append(found.rank)
-        descending = descending[: found.rank]
-    return passes
+        found = change_point(descending[: found.rank])
+    return first, ranks
 
 
-def sequential_mann_kendall(series: np.ndarray) -> np.ndarray:
-    """The standardised count of rising pairs among the first i terms, for each i.
+def sequential_mann_kendall(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The standardised count of rising pairs among the terms up to each, and among those from each on.
 
     A tied pair counts for a half. Counted as falling, the zero gaps of round amounts would make a trend.
     """
-    _, levels = np.unique(series, return_inverse=True)
+    _, levels, counts = np.unique(series, return_inverse=True, return_counts=True)
+    with_earlier = _rising_less_falling(levels)
+    smaller_less_larger = 2 * np.cumsum(counts) - counts - len(series)
+    with_later = with_earlier - smaller_less_larger[levels]
     terms = np.arange(1.0, len(series) + 1)
-    variance = terms * (terms - 1) * (2 * terms + 5) / 18
-    return np.cumsum(_rising_less_falling(levels)) / np.sqrt(np.maximum(variance, 1))
+    deviation = np.sqrt(np.maximum(terms * (terms - 1) * (2 * terms + 5) / 18, 1))
+    return np.cumsum(with_earlier) / deviation, (np.cumsum(with_later[::-1]) / deviation)[::-1]
 
 
 @compiled(nogil=True)

@@ -12,6 +12,8 @@ from scipy.special import exprel
 from lossbook.methods.errors import NoFit
 from lossbook.methods.extremes.gpd_likelihood import maximise_likelihoods
 
+_TINY_SHAPE = 1e-100
+
 
 @dataclass(frozen=True)
 class GpdFit:
@@ -31,17 +33,16 @@ class GpdFit:
 
 def log_survival(excesses: np.ndarray, shape: ArrayLike, scale: ArrayLike) -> np.ndarray:
     """ln P(Y > y); minus infinity beyond the end of a bounded law."""
-    reduced = excesses / np.asarray(scale)
-    growth = np.maximum(np.asarray(shape) * reduced, -1)
+    # So small a shape gives the exponential law to the last digit, and spares a case for zero.
+    shape = np.where(np.abs(shape) < _TINY_SHAPE, _TINY_SHAPE, shape)
     with np.errstate(divide="ignore"):
-        damping = np.divide(np.log1p(growth), growth, out=np.ones_like(growth), where=growth != 0)
-    return -reduced * damping
+        return np.log1p(np.maximum(excesses * (shape / scale), -1)) / -shape
 
 
 def excess_at(hazard: ArrayLike, shape: float | np.ndarray, scale: float | np.ndarray) -> np.ndarray:
     """The excess that is exceeded with probability exp(-hazard)."""
     hazard = np.asarray(hazard)
-    if not isinstance(shape, np.ndarray) and abs(shape) > 1e-100:  # the same, but faster to simulate
+    if not isinstance(shape, np.ndarray) and abs(shape) > _TINY_SHAPE:  # the same, but faster to simulate
         growth = np.asarray(shape * hazard)
         return np.expm1(growth, out=growth) * (scale / shape)
     return scale * hazard * exprel(shape * hazard)

@@ -30,11 +30,11 @@ def r_squared(x: np.ndarray, y: np.ndarray, weights: np.ndarray | None = None) -
     return float(covariance[0, 1] ** 2 / (covariance[0, 0] * covariance[1, 1]))
 
 
-def claim_plots(descending: np.ndarray, top: int) -> dict[str, Plot]:
-    """Quantile plots of the `top` largest claims, placed by their rank among all."""
-    survival = _positions(len(descending))[:top]
+def claim_plots(descending: np.ndarray, positions: np.ndarray) -> dict[str, Plot]:
+    """Quantile plots of the claims at these positions from 0, placed by their rank among all."""
+    survival = (positions + 1) / (len(descending) + 1)
     gumbel = -np.log(-np.log1p(-survival))
-    largest = descending[:top]
+    largest = descending[positions]
     return {
         "exponential_qq": Plot(-np.log(survival), largest),
         "pareto_qq": Plot(-np.log(survival), np.log(largest)),

@@ -7,16 +7,15 @@ import pandas as pd
 
 from lossbook.methods.cargo.pooling import common_threshold
 from lossbook.methods.errors import NoFit
-from lossbook.methods.extremes.block_maxima import fit_gev
+from lossbook.methods.extremes.block_maxima import block_maxima, fit_gev
 from lossbook.methods.extremes.plots import claim_plots
 from lossbook.methods.extremes.selector import KEEP_WITHIN, Selection, Target, select_threshold
-from lossbook.methods.periods import MONTHS_PER_GRAIN, month_of
+from lossbook.methods.periods import MONTHS_PER_GRAIN, Periods
 from lossbook.stages.cargo.book import Book
 from lossbook.stages.cargo.events import Events
 from lossbook.stages.cargo.grouping import Grouping, Groups, groups_of, propose_groups
 from lossbook.stages.cargo.line import STAGE_NAME, LineRun
-from lossbook.stages.thresholds.curves import curve_rows
-from lossbook.stages.thresholds.sample import Sample
+from lossbook.stages.thresholds.curves import curve_rows, plotted_positions
 
 # The fit is of a whole law and not only of a far tail, so it takes far more events than a large-loss fit.
 _TARGET_SHARE = 0.15
@@ -119,12 +118,15 @@ def _check_completeness(run: LineRun, events: Events, threshold: float, complete
 
 
 def _evidence(run: LineRun, group: str, rows: pd.DataFrame, selection: Selection) -> dict[str, float]:
-    sample = Sample.of(rows.assign(ultimate=rows["amount"]), run.line, group, "large_loss", np.nan)
-    curves = curve_rows(sample, claim_plots(sample.amounts, len(sample.amounts)), selection.diagnostics)
-    run.publish("tail_curves", curves[curves["curve"].isin(_PLOTTED)].assign(stage=STAGE_NAME, segment=group))
-    blocks = month_of(rows["occurred_on"]) // MONTHS_PER_GRAIN[run.settings.maxima_block]
+    amounts = rows["amount"].to_numpy()
+    descending = np.sort(amounts)[::-1]
+    plots = claim_plots(descending, plotted_positions(len(amounts)))
+    curves = curve_rows(descending, plots, selection.diagnostics, STAGE_NAME)
+    run.publish("tail_curves", curves[curves["curve"].isin(_PLOTTED)].assign(segment=group))
+    year_end_month = run.context.settings.calendar.year_end_month
+    blocks = Periods(MONTHS_PER_GRAIN[run.settings.maxima_block], year_end_month)
     try:
-        shape = fit_gev(rows["amount"].groupby(blocks).max().to_numpy()).shape
+        shape = fit_gev(block_maxima(amounts, rows["occurred_on"].to_numpy("datetime64[D]"), blocks)).shape
     except NoFit as cause:
         shape = np.nan
         run.remark("note", "maxima_block", f"Block maxima give no cross-check: {cause}.", group)

@@ -15,7 +15,10 @@ from lossbook.stages.thresholds.sample import Sample
 
 def run(context: Context) -> Tables:
     parts: dict[str, list[pd.DataFrame]] = {}
-    for line, claims in context.frames["claim_amounts"].groupby("line"):
+    # As categories, the segments are split without copying millions of strings.
+    amounts = context.frames["claim_amounts"].astype({"segment": "category"})
+    columns = [column for column in amounts if column != "line"]
+    for line, claims in amounts.groupby("line")[columns]:
         for sample, choice in _choices(context, line, claims):
             for table, rows in _tables(context, sample, choice).items():
                 parts.setdefault(table, []).append(rows.assign(**sample.key))

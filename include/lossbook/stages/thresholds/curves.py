@@ -1,14 +1,10 @@
 """The rows of `tail_curves` and `threshold_proposals`: what an actuary looks at to judge a threshold."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
 from lossbook.methods.extremes import estimators
 from lossbook.methods.extremes.diagnostics import Diagnostics, count_above
-from lossbook.methods.extremes.estimators import Path
-from lossbook.methods.extremes.gerstengarbe import change_point
 from lossbook.methods.extremes.plots import Plot
 from lossbook.methods.extremes.selector import Selection
 from lossbook.stages.thresholds.sample import Sample
@@ -28,39 +24,51 @@ def proposal_rows(sample: Sample, selection: Selection) -> pd.DataFrame:
     return pd.DataFrame({"method": list(thresholds), "threshold": amounts, "exceedances": exceedances})
 
 
-def curve_rows(sample: Sample, plots: dict[str, Plot], diagnostics: Diagnostics | None) -> pd.DataFrame:
-    curves = [_curve(name, plot.x, plot.y) for name, plot in plots.items()]
-    years = 1970 + sample.occurred_on[:MAX_POINTS].astype(float) / 365.2425
-    curves.append(_curve("largest_claims", years, sample.amounts[:MAX_POINTS]))
+def curve_rows(
+    amounts: np.ndarray, plots: dict[str, Plot], diagnostics: Diagnostics | None, stage: str
+) -> pd.DataFrame:
+    """The plots, and the diagnostics of the descending amounts against the threshold."""
+    curves = {name: {"x": plot.x, "y": plot.y} for name, plot in plots.items()}
     if diagnostics:
-        curves += _against_threshold(sample.amounts, diagnostics)
-    return pd.concat(curves, ignore_index=True)
+        curves |= _against_threshold(amounts, diagnostics)
+    thinned = []
+    for name, curve in curves.items():
+        known = np.flatnonzero(np.isfinite(curve["y"]))
+        kept = known[plotted_positions(len(known))]
+        points = {"curve": np.full(len(kept), name), "point": np.arange(1, len(kept) + 1)}
+        points |= dict.fromkeys(("lower", "upper", "exceedances"), np.full(len(kept), np.nan))
+        thinned.append(points | {column: values[kept] for column, values in curve.items()})
+    # One frame for all, since a close has a thousand curves and a frame takes a millisecond to build.
+    columns = {column: np.concatenate([points[column] for points in thinned]) for column in thinned[0]}
+    return pd.DataFrame(columns).assign(stage=stage)
 
 
-def _against_threshold(amounts: np.ndarray, diagnostics: Diagnostics) -> Iterator[pd.DataFrame]:
-    thresholds, ranks = diagnostics.thresholds, diagnostics.ranks
-    paths: dict[str, Path] = diagnostics.paths | {
-        "mean_excess_trimmed": estimators.mean_excess(amounts[_TRIMMED:], ranks - _TRIMMED)
-    }
-    for name, path in paths.items():
-        lower, upper = path.estimate - 1.96 * path.std_error, path.estimate + 1.96 * path.std_error
-        yield _curve(name, thresholds, path.estimate, lower=lower, upper=upper, exceedances=ranks)
-    yield _curve("amse", thresholds, diagnostics.amse, exceedances=ranks)
-    yield _curve("fit_test", thresholds, diagnostics.p_values, exceedances=ranks)
-
-    searched = amounts[: ranks[-1] + 1]
-    found = change_point(searched)
-    above = count_above(amounts, searched[1:])
-    yield _curve("gerstengarbe_forward", searched[1:], found.forward, exceedances=above)
-    yield _curve("gerstengarbe_backward", searched[1:], found.backward, exceedances=above)
+def plotted_positions(size: int) -> np.ndarray:
+    """The points to keep of a curve that runs from the largest claim down, thinned least at that end."""
+    if size <= MAX_POINTS:
+        return np.arange(size)
+    by_ratio = np.geomspace(1, size, MAX_POINTS * 2 // 3)
+    by_step = np.linspace(1, size, MAX_POINTS // 3)
+    return np.unique(np.concatenate([by_ratio, by_step]).round().astype(int)) - 1
 
 
-def _curve(name: str, x: np.ndarray, y: np.ndarray, **more: np.ndarray) -> pd.DataFrame:
-    """The points of a curve that runs from the largest claim down, thinned least at that end."""
-    kept = np.flatnonzero(np.isfinite(y))
-    if len(kept) > MAX_POINTS:
-        by_ratio = np.geomspace(1, len(kept), MAX_POINTS * 2 // 3)
-        by_step = np.linspace(1, len(kept), MAX_POINTS // 3)
-        kept = kept[np.unique(np.concatenate([by_ratio, by_step]).round().astype(int)) - 1]
-    columns = {column: values[kept] for column, values in {"x": x, "y": y, **more}.items()}
-    return pd.DataFrame({"curve": name, "point": np.arange(1, len(kept) + 1), **columns})
+def _against_threshold(amounts: np.ndarray, diagnostics: Diagnostics) -> dict[str, dict[str, np.ndarray]]:
+    ranks = diagnostics.ranks
+    trimmed = estimators.mean_excess(amounts[_TRIMMED:], ranks - _TRIMMED)
+    grid = {"x": diagnostics.thresholds, "exceedances": ranks}
+    curves = {}
+    for name, path in (diagnostics.paths | {"mean_excess_trimmed": trimmed}).items():
+        margin = 1.96 * path.std_error
+        curves[name] = grid | {
+            "y": path.estimate,
+            "lower": path.estimate - margin,
+            "upper": path.estimate + margin,
+        }
+    curves["amse"] = grid | {"y": diagnostics.amse}
+    curves["fit_test"] = grid | {"y": diagnostics.p_values}
+
+    gaps = plotted_positions(ranks[-1])
+    at_gaps = {"x": amounts[gaps + 1], "exceedances": count_above(amounts, amounts[gaps + 1])}
+    curves["gerstengarbe_forward"] = at_gaps | {"y": diagnostics.gerstengarbe.forward[gaps]}
+    curves["gerstengarbe_backward"] = at_gaps | {"y": diagnostics.gerstengarbe.backward[gaps]}
+    return curves

@@ -9,16 +9,16 @@ from scipy.stats import kendalltau
 
 from lossbook.methods.errors import NoFit
 from lossbook.methods.extremes import estimators
-from lossbook.methods.extremes.block_maxima import fit_gev
+from lossbook.methods.extremes.block_maxima import block_maxima, fit_gev
 from lossbook.methods.extremes.diagnostics import count_above
 from lossbook.methods.extremes.gpd import log_survival
 from lossbook.methods.extremes.plots import Plot, claim_plots, fit_plots, maxima_plots
 from lossbook.methods.extremes.tail import Tail
 from lossbook.methods.goodness_of_fit import DISTANCES
-from lossbook.methods.periods import MONTHS_PER_GRAIN, Periods, month_of
+from lossbook.methods.periods import MONTHS_PER_GRAIN, Periods
 from lossbook.stages.stage import Context, Tables
 from lossbook.stages.thresholds.choice import Choice
-from lossbook.stages.thresholds.curves import curve_rows, proposal_rows
+from lossbook.stages.thresholds.curves import MAX_POINTS, curve_rows, plotted_positions, proposal_rows
 from lossbook.stages.thresholds.sample import Sample
 
 PROBABILITIES = (0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.98, 0.985, 0.99, 0.995, 0.997, 0.999)
@@ -43,7 +43,7 @@ def evidence_tables(
     context: Context, sample: Sample, choice: Choice | None, tail: Tail | None, per_year: float
 ) -> Tables:
     evidence = Evidence()
-    _describe(evidence, sample.amounts)
+    _describe(evidence, sample)
     selection = choice.selection if choice else None
     if selection or tail:
         _block_maxima(evidence, context, sample)
@@ -53,31 +53,38 @@ def evidence_tables(
 
     quantiles = pd.DataFrame(evidence.quantiles)
     quantiles["exceedances"] = count_above(sample.amounts, quantiles["amount"].to_numpy())
+    diagnostics = selection.diagnostics if selection else None
     tables = {
         "tail_statistics": pd.DataFrame(evidence.statistics),
         "tail_quantiles": quantiles,
-        "tail_curves": curve_rows(
-            sample, evidence.plots, selection.diagnostics if selection else None
-        ).assign(stage=context.stage),
+        "tail_curves": curve_rows(sample.amounts, evidence.plots, diagnostics, context.stage),
     }
     if selection:
         tables["threshold_proposals"] = proposal_rows(sample, selection)
     return tables
 
 
-def _describe(evidence: Evidence, amounts: np.ndarray) -> None:
+def _describe(evidence: Evidence, sample: Sample) -> None:
+    amounts = sample.amounts
+    mean = amounts.mean()
     evidence.statistic("minimum", amounts[-1])
-    evidence.statistic("mean", amounts.mean())
+    evidence.statistic("mean", mean)
     evidence.statistic("maximum", amounts[0])
     if len(amounts) > 1:
-        evidence.statistic("standard_deviation", amounts.std(ddof=1))
-        evidence.statistic("coefficient_of_variation", amounts.std(ddof=1) / amounts.mean())
-    quantiles = np.quantile(amounts, PROBABILITIES)
-    for probability, amount in zip(PROBABILITIES, quantiles, strict=True):
+        deviation = amounts.std(ddof=1)
+        evidence.statistic("standard_deviation", deviation)
+        evidence.statistic("coefficient_of_variation", deviation / mean)
+    for probability in PROBABILITIES:
+        # NumPy's default quantile, without sorting the claims again.
+        place, weight = divmod((1 - probability) * (len(amounts) - 1), 1)
+        neighbours = amounts[int(place) : int(place) + 2]
+        amount = neighbours[0] + weight * (neighbours[-1] - neighbours[0])
         evidence.quantile("empirical", amount, probability=probability)
+    years = 1970 + sample.days_of_largest(MAX_POINTS) / 365.2425
+    evidence.plots["largest_claims"] = Plot(years, amounts[:MAX_POINTS])
     if len(amounts) >= _MIN_PLOTTED:
-        evidence.plots |= claim_plots(amounts, len(amounts))
-        top = claim_plots(amounts, max(len(amounts) // 20, _MIN_PLOTTED))
+        evidence.plots |= claim_plots(amounts, plotted_positions(len(amounts)))
+        top = claim_plots(amounts, np.arange(max(len(amounts) // 20, _MIN_PLOTTED)))
         evidence.statistic("exponential_qq_bend", top["exponential_qq"].bend)
         for name in ("gumbel_qq", "frechet_qq"):
             evidence.statistic(f"{name}_r_squared", top[name].r_squared)
@@ -86,9 +93,7 @@ def _describe(evidence: Evidence, amounts: np.ndarray) -> None:
 def _block_maxima(evidence: Evidence, context: Context, sample: Sample) -> None:
     settings = context.line(sample.line, sample.segment)
     blocks = Periods(MONTHS_PER_GRAIN[settings.maxima_block], context.settings.calendar.year_end_month)
-    # The amounts descend, so a block's first claim is its largest.
-    firsts = pd.Series(blocks.start(month_of(sample.occurred_on))).drop_duplicates().sort_values().index
-    maxima = sample.amounts[firsts]
+    maxima = block_maxima(sample.costs, sample.occurred_on, blocks)
     try:
         fit = fit_gev(maxima)
     except NoFit as cause:
@@ -121,7 +126,7 @@ def _fitted_tail(evidence: Evidence, context: Context, sample: Sample, tail: Tai
         evidence.statistic(f"{estimator.__name__}_shape", path.estimate[0], std_error=path.std_error[0])
 
     # The residuals rise with the amounts, so the ranks of either give the same trend.
-    days = sample.occurred_on[:exceedances].astype(float)
+    days = sample.days_of_largest(exceedances)
     if np.ptp(days) > 0:
         trend = kendalltau(days, large)
         evidence.statistic("residual_trend", trend.statistic, p_value=trend.pvalue)

@@ -16,21 +16,24 @@ class Sample:
     segment: str | None
     purpose: Purpose
     amounts: np.ndarray  # positive, in descending order
-    occurred_on: np.ndarray  # of each amount
     years: float  # for which the line was observed
+    costs: np.ndarray  # of every claim, in any order: few uses need the dates, and sorting them too is slow
+    occurred_on: np.ndarray  # of each cost
 
     @classmethod
     def of(cls, claims: pd.DataFrame, line: str, segment: str | None, purpose: Purpose, years: float) -> Self:
-        amounts = claims[COST_COLUMN[purpose]].to_numpy(dtype=float)
-        if not np.isfinite(amounts).all():
+        costs = claims[COST_COLUMN[purpose]].to_numpy(dtype=float)
+        if not np.isfinite(costs).all():
             raise ValueError(f"line {line!r} has claims with no {COST_COLUMN[purpose]} cost")
+        amounts = np.sort(costs[costs > 0])[::-1]
         occurred_on = claims["occurred_on"].to_numpy(dtype="datetime64[D]")
-        order = np.argsort(-amounts)[: np.count_nonzero(amounts > 0)]
-        amounts, occurred_on = amounts[order], occurred_on[order]
-        # Equal amounts go by date, whatever order they came in. One sort on both keys takes far longer.
-        tied = np.flatnonzero((np.diff(amounts, prepend=np.inf) == 0) | (np.diff(amounts, append=0) == 0))
-        occurred_on[tied] = occurred_on[tied][np.lexsort((occurred_on[tied], -amounts[tied]))]
-        return cls(line, segment, purpose, amounts, occurred_on, years)
+        return cls(line, segment, purpose, amounts, years, costs, occurred_on)
+
+    def days_of_largest(self, count: int) -> np.ndarray:
+        """The days since 1970 on which the first `count` amounts occurred. Equal ones go by date."""
+        chosen = np.flatnonzero(self.costs >= self.amounts[:count][-1])
+        days = self.occurred_on[chosen].astype(float)
+        return days[np.lexsort((days, -self.costs[chosen]))][:count]
 
     @property
     def key(self) -> dict[str, str | None]:
