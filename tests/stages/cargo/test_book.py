@@ -21,7 +21,7 @@ from lossbook.stages.cargo.book import book_in_force
 from lossbook.stages.cargo.events import past_events
 from lossbook.stages.cargo.frequency import fit_frequency, late_reporting
 from lossbook.stages.cargo.line import LineRun
-from lossbook.stages.cargo.model import calibrate
+from lossbook.stages.cargo.model import calibrate, check_names
 from lossbook.stages.cargo.tails import choose_tail
 from lossbook.stages.cargo.years import Prices
 from lossbook.warehouse.sql import SQL
@@ -89,15 +89,19 @@ def test_the_spliced_curve_passes_through_the_anchor_at_next_years_prices(closed
     assert amounts["marine_cargo: oil"] == pytest.approx(12_000_000 * 1.05, rel=1e-3)
 
 
-def test_grouping_two_sectors_with_one_anchor_each_loses_neither(closed):
+@pytest.mark.parametrize("count", [CountLaw(5), CountLaw(2, size=3)])
+@pytest.mark.parametrize("sectors", ["a", "ab", "abc"])
+def test_a_groups_tail_loses_no_anchor_and_counts_its_fitted_losses_once(closed, sectors, count):
     anchors = pd.DataFrame(
-        {"sector": ["a", "b"], "amount": 1e7, "return_period": 200, "is_unvalidated": False}
+        {"sector": list(sectors), "amount": 1e7, "return_period": 200, "is_unvalidated": False}
     )
-    fitted, run = Spliced(CountLaw(5), sample.LARGE_LOSS), LineRun(varied(closed), sample.LINE)
+    fitted, run = Spliced(count, sample.LARGE_LOSS), LineRun(varied(closed), sample.LINE)
 
-    tail = choose_tail(run, "a + b", ["a", "b"], fitted, anchors, 12)
+    tail = choose_tail(run, "group", list(sectors), fitted, anchors, 12).severity
 
-    assert tail.severity.at_period(1 / (1 - 0.995**2)) == pytest.approx(1e7, rel=1e-4)
+    together = count.return_period(len(sectors) * count.survival_at(200))
+    assert tail.at_period(together) == pytest.approx(1e7, rel=1e-4)
+    assert tail.at_period(12) == pytest.approx(fitted.at_period(12), rel=1e-4)
 
 
 def test_capital_follows_the_anchors_period_and_the_basis(closed):
@@ -241,7 +245,9 @@ def test_claims_are_summed_by_event_at_100_percent_and_next_years_prices(closed)
     assert list(events["amount"] / 1.02**2) == pytest.approx([255, 100, 100])
     assert list(events["claim_id"] + events["sector"]) == ["cluxury", "dpharma", "epharma"]
     assert dict(events["sectors"].dropna()) == {0: {"luxury", "pharma"}}
-    assert list(events["is_censored"]) == [False, True, False]
+    # The limit stopped one claim as booked, and the other as developed.
+    assert list(events["is_censored"]) == [False, True, True]
+    assert "No event has the cause natcat" in remarks(run.context, "note")
     # Only a fleet that carries both sectors takes the place of the event that touched them.
     assert len(found.man_made_without([["luxury", "oil"], ["pharma", "oil"]])) == 3
     assert len(found.man_made_without([["luxury", "oil", "pharma"]])) == 2
@@ -318,6 +324,21 @@ def test_a_sector_that_no_premium_names_keeps_its_events(closed):
     before = table(closed, "sector_groups").set_index("sector_group")["events_per_year"]
     assert count.mean == pytest.approx(before["oil"], rel=0.05)
     assert "Check their spelling" in remarks(run.context, "warning")
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "segment"),
+    [("event_cap", 9, "oil"), ("share_factor", 2, "luxury + pharma"), ("event_law_rule", '"aic"', "luxury")],
+)
+def test_an_override_on_a_segment_that_its_setting_does_not_know_is_a_warning(
+    closed, setting, value, segment
+):
+    override = f'line = "marine_cargo"\nsegment = "{segment}"\nsetting = "{setting}"\nvalue = {value}\n'
+    run = LineRun(varied(closed, f'[[overrides]]\n{override}author = "a"\nreason = "b"\n'), sample.LINE)
+
+    check_names(run, ["luxury", "oil", "pharma"], {"luxury + pharma": ["luxury", "pharma"], "oil": ["oil"]})
+
+    assert "The override has no effect" in remarks(run.context, "warning")
 
 
 def test_unknown_sectors_a_closed_sector_and_the_users_choices(closed):

@@ -73,7 +73,7 @@ def past_events(run: LineRun, prices: Prices) -> Events:
         amount=ground_up(developed.to_numpy()[:, None])[:, 0] * factor,
         own=developed * factor,
         as_if_value=claims["insured_value"] * factor,
-        is_censored=(booked / own_limit - 1).abs() <= _AT_LIMIT,
+        is_censored=_is_at(booked, own_limit) | _is_at(developed, own_limit),
     )
     if beyond := int(((booked > own_limit * (1 + _AT_LIMIT)) & ~claims["is_open"]).sum()):
         reason = (
@@ -89,7 +89,17 @@ def past_events(run: LineRun, prices: Prices) -> Events:
     ]
     rows = _by_event(claims.assign(event=event))
     rows = rows.assign(year=years.of(rows["occurred_on"]), is_natural=is_natural(run, rows["cause"]))
+    if not rows["is_natural"].any() and run.settings.natural_causes:
+        reason = (
+            f"No event has the cause {' or '.join(run.settings.natural_causes)}, so any natural catastrophe "
+            "is modelled as man-made. Name their causes in `natural_causes`."
+        )
+        run.remark("note", "natural_causes", reason)
     return Events(rows, histories[0], histories[1], years, has_sectors)
+
+
+def _is_at(own: pd.Series, own_limit: pd.Series) -> pd.Series:
+    return (own / own_limit - 1).abs() <= _AT_LIMIT
 
 
 def _year_ends(run: LineRun, claims: pd.DataFrame, years: Years) -> np.ndarray:

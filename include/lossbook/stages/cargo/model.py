@@ -12,6 +12,7 @@ from lossbook.methods.cargo.simulation import Accumulation, EventModel, Group
 from lossbook.methods.cargo.tails import Spliced
 from lossbook.methods.errors import NoFit
 from lossbook.methods.laws.counts import CountLaw
+from lossbook.settings.cargo import CargoSettings
 from lossbook.stages.cargo import description
 from lossbook.stages.cargo.book import Book, book_in_force, policy_terms
 from lossbook.stages.cargo.events import WHOLE_LINE, Events, is_natural, past_events
@@ -24,6 +25,9 @@ from lossbook.stages.cargo.threshold import choose_cutoff, choose_threshold
 from lossbook.stages.cargo.years import Prices
 
 _PLOTTED = 300
+# The settings that an override may give to one sector, or to one group.
+_BY_SECTOR = {"share_factor", "limit_factor"}
+_BY_GROUP = {"event_law", "event_law_rule", "event_law_resamples", "event_tail", "pool_market_losses"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def calibrate(run: LineRun) -> Calibration:
     complete_from = run.settings.event_floor * (events.rows["amount"] / events.rows["ground_up"]).max()
     threshold, grouping, evidence = choose_threshold(run, events, book, cutoff, complete_from)
     groups, sectors = adopt_groups(run, grouping), list(grouping.profiles.index)
-    _check_names(run, sectors, groups)
+    check_names(run, sectors, groups)
     market, anchors = _outside_losses(run, events, prices, sectors)
     ceiling = _ceiling(run, events, book, pd.concat([market["amount"], anchors["amount"]]))
 
@@ -99,7 +103,7 @@ def _summary(name: str, exceedances: int, tail: Tail, premium_share: float) -> d
     }
 
 
-def _check_names(run: LineRun, sectors: list[str], groups: Groups) -> None:
+def check_names(run: LineRun, sectors: list[str], groups: Groups) -> None:
     """A view or an override on a name that the model does not know would otherwise pass for applied."""
     for sector in sorted(set(run.frame("sector_views")["sector"]) - set(sectors)):
         reason = f"No claim or premium has the sector {sector!r}, so its row of `sectors` has no effect."
@@ -111,11 +115,13 @@ def _check_names(run: LineRun, sectors: list[str], groups: Groups) -> None:
     for override in run.context.settings.overrides_in_force(run.context.valuation_date):
         if override.line != run.line or override.segment is None:
             continue
-        by_sector = override.setting in ("share_factor", "limit_factor")
-        by_group = override.setting in ("event_law", "event_tail", "pool_market_losses")
-        names = sectors if by_sector else list(groups)
-        if (by_sector or by_group) and override.segment not in names:
-            reason = f"The override has no effect, as it names none of these: {'; '.join(names)}."
+        if override.setting in _BY_SECTOR | _BY_GROUP:
+            names = sectors if override.setting in _BY_SECTOR else list(groups)
+            if override.segment not in names:
+                reason = f"The override has no effect, as it names none of these: {'; '.join(names)}."
+                run.remark("warning", override.setting, reason, override.segment)
+        elif override.setting in CargoSettings.model_fields:
+            reason = "The override has no effect, since the setting is the whole line's. Remove its segment."
             run.remark("warning", override.setting, reason, override.segment)
 
 

@@ -93,7 +93,7 @@ def choose_tail(
 
     def with_anchors(factor: float, family: TailFamily) -> dict[str, Curve]:
         # Two sectors that each have a loss once in 200 years give their group one in 100.
-        laws = [_market_law(fitted, points, years, factor, family) for points in usable]
+        laws = [_market_law(fitted, points, years, factor, family, len(usable)) for points in usable]
         return curves | ({"market": joint_curve(fitted.count, laws)} if laws else {})
 
     curves = with_anchors(1, "weibull")
@@ -152,14 +152,21 @@ def _usable(
     return usable
 
 
-def _market_law(fitted: Spliced, points: pd.DataFrame, years: int, factor: float, family: TailFamily) -> Law:
-    """Through the anchors, from the fitted law's loss at the length of the history."""
+def _market_law(
+    fitted: Spliced, points: pd.DataFrame, years: int, factor: float, family: TailFamily, sectors: int = 1
+) -> Law:
+    """Through a sector's anchors, from the fitted law's loss at the length of the history.
+
+    That loss is the whole group's, so the `sectors` whose tails will be added share its rate equally.
+    """
     count, periods = fitted.count, points["return_period"].to_numpy()
-    # That start must be a year with a loss, and must come before the first anchor at half its period.
-    start = max(min(years, periods[0] / 4), float(count.return_period(0.5)))
+    # The start must be a year with a loss, and must come before the first anchor at half its period.
+    latest = max(periods[0] / 4, float(count.return_period(0.5)))
+    start = min(max(years, float(count.return_period(0.5))), latest)
+    own_start = min(float(count.return_period(count.survival_at(start) / sectors)), latest)
     amounts = np.append(occurrence_curve(count, fitted.law)(start), points["amount"])
     threshold = float(fitted.law.at_hazard(0.0))
-    return through_anchors(count, threshold, amounts, [start, *periods * factor], family)
+    return through_anchors(count, threshold, amounts, [own_start, *periods * factor], family)
 
 
 def _highest(curves: dict[str, Curve]) -> str:
