@@ -22,7 +22,6 @@ CREATE TABLE results.risk_measures (
     previous_capital double precision,
     line text,
     premium double precision,
-    threshold double precision,
     comparison text,
     kendall double precision,
     CHECK (value_at_risk BETWEEN lower AND upper AND tail_value_at_risk >= value_at_risk),
@@ -140,7 +139,7 @@ COMMENT ON TABLE results.law_fits IS
 
 INSERT INTO lossbook.glossary VALUES
 ('scenario', 'The variant of the model, such as a copula or a kind of loss.'),
-('scope', 'The line, entity or sector that the row is about, or total.'),
+('scope', 'What the row is about: a line, an entity, a line''s sector group (line: group) or total.'),
 ('level', 'The probability that a year''s loss stays within the value at risk.'),
 ('simulations', 'The number of simulated outcomes behind the figure.'),
 ('mean', 'The mean of the row''s law.'),

@@ -2,8 +2,8 @@
 
 - `risk_measures`: every model's capital, from `risk_measure_rows`. Its sampling interval is `lower` and
   `upper` less `mean`. A stage assigns those that it has of `line` (that of the scope), `premium` (next
-  year's, gross), `threshold` (of the large losses), `parameter_lower` and `parameter_upper` (of the capital),
-  `previous_capital`, and `comparison` and `kendall` (of the scenario).
+  year's, gross), `previous_capital`, `parameter_lower` and `parameter_upper` (of the capital), and
+  `comparison` and `kendall` (of the scenario).
 - `capital_allocations`: each part's capital alone and within the whole, from `allocation_rows` where the
   parts are simulated together. A stage that allocates by formula fills the same columns itself.
 - `cover_results`: what each cover and the whole programme pay and cost, from `cover_rows`.

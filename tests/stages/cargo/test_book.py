@@ -212,10 +212,11 @@ def test_a_draft_with_one_sectors_shares_halved_moves_that_sector_alone(closed):
 
     before, after = (table(closed, "capital_allocations", run).set_index("scope") for run in (1, 2))
     oil = "marine_cargo: oil"
-    risks = before.loc[oil, "standalone_capital"] + before.loc[oil, "mean"]
-    assert list(after.loc[oil, "standalone_capital"] + after.loc[oil, "mean"]) == pytest.approx(
-        list(risks / 2)
+    # Not exactly, as events now fall under the cut-off and the cap binds less.
+    ratios = (
+        after.loc[oil, "standalone_capital"].to_numpy() / before.loc[oil, "standalone_capital"].to_numpy()
     )
+    assert ratios == pytest.approx(0.5, rel=0.05)
     assert list(after["mean"].drop(oil)) == list(before["mean"].drop(oil))
     changes = insurer.command("compare", 1, 2).out
     assert "oil" in changes
