@@ -18,17 +18,6 @@ CREATE TABLE results.loss_years (
 COMMENT ON TABLE results.loss_years IS
 'The whole years behind premium risk. premium and ultimate are as-if at the valuation period''s cost level.';
 
-CREATE TABLE results.line_capital (
-    run_id bigint NOT NULL,
-    line text NOT NULL,
-    basis text NOT NULL,
-    premium double precision,
-    capital double precision NOT NULL CHECK (capital >= 0),
-    allocated_capital double precision NOT NULL,
-    PRIMARY KEY (run_id, line, basis)
-);
-COMMENT ON TABLE results.line_capital IS 'Each line''s premium risk capital, alone and allocated.';
-
 CREATE TABLE results.law_capital (
     run_id bigint NOT NULL,
     line text NOT NULL,

@@ -136,7 +136,8 @@ def test_only_the_scores_in_force_at_the_valuation_date_count(closed):
 
 
 def test_half_years_give_the_same_years_and_the_bootstrap_its_replicates(closed, capital):
-    closed.configure(SETTINGS + 'dependence_sample = "bootstrap"\n[calendar]\ngrain = "half"')
+    quicker = SETTINGS.replace("40_000", "2000").replace("resamples = 99", "resamples = 39")
+    closed.configure(quicker + 'dependence_sample = "bootstrap"\n[calendar]\ngrain = "half"')
     closed.close("2026-03-31", "annual", "--only", "premium_risk")
     yearly, by_half = (closed.table("loss_years", run=run).query("is_used") for run in (1, 2))
 

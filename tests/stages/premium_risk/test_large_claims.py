@@ -11,7 +11,8 @@ from lossbook.methods.copulas.families import make_copula
 from lossbook.methods.errors import NoFit
 from lossbook.methods.treaties.terms import Cover, Programme
 from lossbook.settings.project import Settings
-from lossbook.stages.premium_risk.history import History, _large_by_year
+from lossbook.stages.premium_risk.history import History, _warn_of_count_trend
+from lossbook.stages.premium_risk.large_claims import large_by_year
 from lossbook.stages.premium_risk.laws import fit_line
 from lossbook.stages.premium_risk.simulation import simulate_line
 from lossbook.stages.stage import Context
@@ -109,6 +110,16 @@ def test_emerging_large_claims_never_eat_into_what_small_ones_have_cost(ultimate
     context = Context("premium_risk", date(2025, 12, 31), Settings(), frames)
     origins, ultimates = pd.DataFrame({"origin": days, **diagonals}), pd.Series({2024: 2000, 2025: ultimate})
 
-    counts, costs = _large_by_year(context, "fire", origins, claims, ultimates)
+    counts, costs = large_by_year(context, "fire", origins, claims, ultimates)
 
     assert (list(counts), list(costs)) == ([2, 2], [2000, large_cost])
+
+
+@pytest.mark.parametrize(("growth", "warnings"), [(1.1, 1), (0.9, 1), (1, 0)])
+def test_a_trend_in_the_number_of_large_claims_is_named(growth, warnings):
+    counts = pd.Series(np.tile([20, 22, 22, 20], 3) * growth ** np.arange(12), range(2013, 2025))
+    context = Context("premium_risk", date(2025, 12, 31), Settings(), {})
+
+    _warn_of_count_trend(context, "fire", counts)
+
+    assert [f"{growth - 1:+.1%} a year" in each.reason for each in context.decisions] == [True] * warnings

@@ -86,7 +86,6 @@ STAGE = Stage(
         "tail_curves",
         "law_capital",
         "risk_measures",
-        "line_capital",
         "capital_allocations",
         "line_dependence",
         "copula_fits",

@@ -14,9 +14,9 @@ from lossbook.methods.copulas.estimation import CopulaFit, fit_copula, informati
 from lossbook.methods.copulas.families import FITTED, Family, make_copula
 from lossbook.methods.copulas.selection import Selection, choose_copula
 from lossbook.stages.copula_tables import copula_fit_rows
-from lossbook.stages.premium_risk.history import MIN_YEARS
 from lossbook.stages.premium_risk.outputs import Outputs
 from lossbook.stages.premium_risk.simulation import SimulatedLine
+from lossbook.stages.premium_risk.years import MIN_YEARS
 from lossbook.stages.stage import Context
 
 COPULA_RULE = (
@@ -133,12 +133,11 @@ def _fit(context: Context, line: str, other: str | None, pair: np.ndarray, is_te
         context.remark("fallback", line, "copula_estimator", reason)
     fits: list[CopulaFit]
     if estimator == "two_stage" or estimator == "full":
-        fit_with, laws = (
-            margins.fit_jointly if estimator == "full" else margins.fit_two_stage,
-            margins.fit_margins(pair),
-        )
+        fit_with = margins.fit_jointly if estimator == "full" else margins.fit_two_stage
+        laws = margins.fit_margins(pair)
         joint = [fit_with(family, pair, laws) for family in FITTED]
-        fits, errors = [each.fit for each in joint], {each.fit.family: each.std_errors[0] for each in joint}
+        fits = [each.fit for each in joint]
+        errors = {each.fit.family: each.std_errors[0] for each in joint}
         if stuck := [each.fit.family for each in joint if not each.is_converged]:
             reason = (
                 f"Full likelihood did not converge for {', '.join(stuck)}, so the two-stage fit stands in."

@@ -5,23 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.methods import chain_ladder
 from lossbook.methods.capital.standalone import significant_trend
 from lossbook.methods.errors import NoFit
-from lossbook.methods.periods import Periods, first_day, month_of
+from lossbook.methods.periods import month_of
 from lossbook.methods.treaties.terms import Programme
-from lossbook.methods.triangles import Axes, accumulate, cut
+from lossbook.stages.premium_risk.large_claims import choose_large_claims, large_by_year
+from lossbook.stages.premium_risk.years import fitted_years, require_years, whole_years, year_of
 from lossbook.stages.programmes import programme_of
 from lossbook.stages.stage import Context
-from lossbook.stages.triangles.line_triangles import hide_before
 
-MIN_YEARS, FEW_YEARS = 5, 10
-MIN_LARGE_CLAIMS, MIN_LARGE_CLAIMS_A_YEAR = 30, 2
 MOST_RESCALING = 4
-SPLIT_RULE = (
-    "30 large claims and 2 a year in the line's own ledger or list, with a heavy tail, a threshold set by "
-    "the user or an excess of loss treaty"
-)
 
 
 @dataclass(frozen=True)
@@ -42,10 +35,10 @@ class History:
 
 
 def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
-    years = _whole_years(context, origins)
+    years = whole_years(context, origins)
     volumes = _volumes(context, line, years)
     years = years[volumes > 0]
-    is_used = _is_used(context, line, years.index)
+    is_used = fitted_years(context, line, years.index)
     if not origins["is_developed"].all():
         reason = "The line has no reserve, so its amounts to date are taken as its ultimates."
         context.remark("fallback", line, "ultimates", reason)
@@ -55,8 +48,8 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
     _warn_of_other_sizes(context, line, to_next_volume[is_used])
     premium = years["premium"].iloc[-1] * growth * prices
     programme = _next_programme(context, line, premium)
-    threshold, claims = _large_claims(context, line, origins, years.index[is_used], programme)
-    counts, costs = _large_by_year(context, line, origins, claims, years["ultimate"])
+    threshold, claims = choose_large_claims(context, line, origins, years.index[is_used], programme)
+    counts, costs = large_by_year(context, line, origins, claims, years["ultimate"])
     attritional = (years["ultimate"] - costs) * to_next_volume * prices
 
     table = years.assign(
@@ -66,53 +59,12 @@ def line_history(context: Context, line: str, origins: pd.DataFrame) -> History:
         large_count=counts * to_next_volume,
         is_used=is_used,
     )
-    is_fitted = _year_of(context, claims["origin"]).isin(years.index[is_used])
+    _warn_of_count_trend(context, line, table["large_count"][is_used])
+    is_fitted = year_of(context, claims["origin"]).isin(years.index[is_used])
     amounts = claims["ultimate"].to_numpy()[is_fitted]
     return History(
         line, origins, table, premium, programme, threshold and threshold * prices, amounts * prices
     )
-
-
-def large_triangle(context: Context, line: str, origins: pd.DataFrame, column: str) -> np.ndarray:
-    """The cumulative `count`, `paid` or `incurred` of large claims, unknown where the line's triangle is."""
-    first = origins.iloc[0]
-    axes = Axes(
-        context.settings.calendar.periods,
-        int(month_of(first["origin"])),
-        int(month_of(first["latest_diagonal"])),
-    )
-    cells = context.frames["large_claim_cells"]
-    cells = cells[cells["line"] == line]
-    changes = month_of(cells["origin"]), month_of(cells["booked_on"]), cells[column].to_numpy(float)
-    return hide_before(axes, cut(axes, accumulate(axes, *changes)), int(month_of(first["first_diagonal"])))
-
-
-def _year_starts(context: Context, days: pd.Series) -> np.ndarray:
-    return Periods(12, context.settings.calendar.year_end_month).start(month_of(days))
-
-
-def _year_of(context: Context, days: pd.Series) -> pd.Index:
-    return pd.Index(1970 + _year_starts(context, days) // 12, name="year")
-
-
-def _whole_years(context: Context, origins: pd.DataFrame) -> pd.DataFrame:
-    starts = _year_starts(context, origins["origin"])
-    by_year = origins.assign(origin=first_day(starts)).groupby(_year_of(context, origins["origin"]))
-    years = (
-        by_year[["ultimate", "premium", "exposure"]]
-        .sum(skipna=False)
-        .assign(origin=by_year["origin"].first())
-    )
-    has_every_period = by_year.size() * context.settings.calendar.periods.months == 12
-    has_ended = month_of(years["origin"]) + 11 <= month_of(origins["latest_diagonal"].iloc[0])
-    years = years[has_every_period & has_ended & years["ultimate"].notna()]
-    _require_years(len(years), "whole years")
-    return years
-
-
-def _require_years(count: int, kind: str) -> None:
-    if count < MIN_YEARS:
-        raise NoFit(f"a 1-in-200 figure needs at least {MIN_YEARS} {kind}, and there are {count}")
 
 
 def _volumes(context: Context, line: str, years: pd.DataFrame) -> pd.Series:
@@ -131,7 +83,7 @@ def _volumes(context: Context, line: str, years: pd.DataFrame) -> pd.Series:
             f"it has no {'claims' if measure == 'none' else measure} in {years.index[-1]}, so it is taken "
             "to be in run-off; if it is not, load that year"
         )
-    _require_years((volumes > 0).sum(), f"years with {measure}")
+    require_years((volumes > 0).sum(), f"years with {measure}")
     if len(lacking := years.index[(volumes <= 0) & (years["ultimate"] != 0)]):
         reason = (
             f"These years have claims but no {measure}, and are left out: {', '.join(map(str, lacking))}."
@@ -160,17 +112,6 @@ def _next_programme(context: Context, line: str, premium: float) -> Programme:
     return programme_of(context, line, growth=growth).programme
 
 
-def _is_used(context: Context, line: str, years: pd.Index) -> np.ndarray:
-    automatic = (int(years[-1]),) if len(years) > MIN_YEARS else ()
-    rule = "the latest year, which is the least mature, unless fewer than five would remain"
-    is_used = ~years.isin(context.choose(line, "capital_excluded_years", automatic, rule))
-    _require_years(is_used.sum(), "years that are not excluded")
-    if is_used.sum() < FEW_YEARS:
-        reason = f"The 1-in-200 figure rests on {is_used.sum()} years. Read it with its parameter interval."
-        context.remark("warning", line, "years", reason)
-    return is_used
-
-
 def _without_trend(
     context: Context, line: str, costs: pd.Series, starts: pd.Series, is_used: np.ndarray
 ) -> pd.Series:
@@ -192,56 +133,19 @@ def _without_trend(
     return restated
 
 
+def _warn_of_count_trend(context: Context, line: str, counts: pd.Series) -> None:
+    if trend := significant_trend(counts.index.to_numpy(), counts.to_numpy()):
+        reason = (
+            f"The number of large claims has a trend of {trend:+.1%} a year beyond volume, and next year's "
+            f"is taken as the mean of the past, {counts.mean():,.1f}. Check the line's inflation, or leave "
+            "out early years with `capital_excluded_years`."
+        )
+        context.remark("warning", line, "large_count", reason)
+
+
 def _price_uplift(context: Context, origins: pd.DataFrame) -> float:
     """From the middle of the valuation period to that of the next twelve months, at the last year's rate."""
     periods, closing = context.settings.calendar.periods, month_of(context.valuation_date)
     factors = origins["as_if_factor"].to_numpy()
     yearly = factors[-1 - 12 // periods.months] / factors[-1]
     return float(yearly ** ((closing + 7 - periods.start(closing) - periods.months / 2) / 12))
-
-
-def _large_claims(
-    context: Context, line: str, origins: pd.DataFrame, used: pd.Index, programme: Programme
-) -> tuple[float | None, pd.DataFrame]:
-    claims, thresholds = context.frames["large_claim_costs"], context.frames["thresholds"]
-    found = thresholds[(thresholds["line"] == line) & (thresholds["purpose"] == "large_loss")]
-    large, count, is_worthwhile = claims.iloc[:0], 0, False
-    if len(found):
-        tail = found.iloc[0]
-        large = claims[claims["line"] == line]
-        count = _year_of(context, large["origin"]).isin(used).sum()
-        has_layer = any(cover.form == "excess_of_loss" for cover in programme.covers)
-        is_worthwhile = found["is_heavy_tailed"].eq(True).any() or tail["chosen_by"] == "user" or has_layer
-    is_enough = count >= max(MIN_LARGE_CLAIMS, MIN_LARGE_CLAIMS_A_YEAR * len(used))
-    automatic = bool(is_worthwhile and is_enough and origins["source"].iloc[0] != "triangles")
-    if not context.choose(line, "capital_split", automatic, SPLIT_RULE):
-        return None, claims.iloc[:0]
-    if count < 10:
-        raise NoFit(
-            f"`capital_split` needs 10 large claims or more, and there are {count}; lower `threshold`"
-        )
-    return float(found["threshold"].iloc[0]), large
-
-
-def _large_by_year(
-    context: Context, line: str, origins: pd.DataFrame, claims: pd.DataFrame, ultimates: pd.Series
-) -> tuple[pd.Series, pd.Series]:
-    """The ultimate number and cost of large claims. Those still to emerge cost what the known ones do."""
-    years = ultimates.index
-    if claims.empty:
-        return pd.Series(0.0, years), pd.Series(0.0, years)
-    triangle = large_triangle(context, line, origins, "count")
-    factors = chain_ladder.volume_weighted_factors(chain_ladder.links_of(triangle))
-    projected = pd.Series(chain_ladder.project(triangle, factors).ultimate)
-    counts = projected.groupby(_year_of(context, origins["origin"])).sum()[years]
-    known = claims.groupby(_year_of(context, claims["origin"]))["ultimate"].agg(["size", "sum"])
-    known = known.reindex(years, fill_value=0)
-    emerging = counts - known["size"]
-    each = (known["sum"] / known["size"]).where(emerging < 0, claims["ultimate"].mean())
-    # The claims and the year are projected apart. Their gap must not eat into what small claims have cost,
-    # or it would pass for a swing in the attritional cost.
-    small = context.frames["small_claim_totals"]
-    small = small[small["line"] == line]
-    to_date = small.groupby(_year_of(context, small["origin"]))["to_date"].sum()
-    room = (ultimates - known["sum"] - to_date.reindex(years, fill_value=0)).clip(lower=0)
-    return counts, known["sum"] + np.minimum(emerging * each, room)

@@ -6,9 +6,11 @@ import pandas as pd
 from lossbook.methods.capital.standalone import significant_trend
 from lossbook.methods.capital.synchronised_bootstrap import synchronised_bootstrap
 from lossbook.methods.errors import NoFit
-from lossbook.stages.premium_risk.history import MIN_YEARS, History, large_triangle
+from lossbook.stages.premium_risk.history import History
+from lossbook.stages.premium_risk.large_claims import large_triangle
 from lossbook.stages.premium_risk.laws import LineModel
 from lossbook.stages.premium_risk.outputs import Outputs
+from lossbook.stages.premium_risk.years import MIN_YEARS
 from lossbook.stages.risk_tables import plot_rows
 from lossbook.stages.stage import Context
 
@@ -51,15 +53,13 @@ def _replicates(context: Context, histories: list[History]) -> dict[str, pd.Data
             triangles[history.line, "total"] = whole
             continue
         large = large_triangle(context, history.line, history.origins, history.origins["basis"].iloc[0])
-        aligned = (
-            pd.DataFrame(large, history.origins["origin"]).reindex(whole.index).iloc[:, : whole.shape[1]]
-        )
+        by_origin = pd.DataFrame(large, history.origins["origin"])
+        aligned = by_origin.reindex(whole.index).iloc[:, : whole.shape[1]]
         triangles[history.line, "attritional"] = whole - aligned.to_numpy()
         triangles[history.line, "large"] = aligned
     # The origins that every triangle knows from their first age.
-    origins = sorted(
-        set.intersection(*(set(each.index[each.iloc[:, 0].notna()]) for each in triangles.values()))
-    )
+    known = [set(each.index[each.iloc[:, 0].notna()]) for each in triangles.values()]
+    origins = sorted(set.intersection(*known))
     ages = min(len(origins), *(each.shape[1] for each in triangles.values()))
     if ages < MIN_YEARS:
         raise NoFit(f"the lines' triangles have only {ages} origins and ages in common")
@@ -70,12 +70,10 @@ def _replicates(context: Context, histories: list[History]) -> dict[str, pd.Data
         f"{drawn.redraws:,} more were drawn again. It is that of development noise, not of the years' levels."
     )
     context.remark("warning", None, "dependence_sample", reason)
-    sums = pd.DataFrame(
-        drawn.ultimates.sum(axis=-1), range(1, REPLICATES + 1), pd.MultiIndex.from_tuples(triangles)
-    )
-    return {
-        each.line: sums[each.line].assign(total=sums[each.line].sum(axis="columns")) for each in histories
-    }
+    columns = pd.MultiIndex.from_tuples(triangles)
+    sums = pd.DataFrame(drawn.ultimates.sum(axis=-1), range(1, REPLICATES + 1), columns)
+    parts = {history.line: sums[history.line] for history in histories}
+    return {line: part.assign(total=part.sum(axis="columns")) for line, part in parts.items()}
 
 
 def _as_if_triangle(context: Context, history: History) -> pd.DataFrame:

@@ -43,11 +43,6 @@ def aggregate(
     totals = pd.concat([pd.DataFrame(rows), _jointly(context, simulated, valid[matrices.selected], outputs)])
     standalone = totals["basis"].map(by_line.groupby("basis")["capital"].sum())
     regulatory = totals["basis"].map(totals[totals["method"] == "regulatory"].set_index("basis")["capital"])
-    outputs["line_capital"].append(
-        by_line[["line", "basis", "premium", "capital"]].merge(
-            pd.concat(outputs["capital_allocations"])[["line", "basis", "allocated_capital"]]
-        )
-    )
     outputs["capital_totals"].append(
         totals.assign(
             standalone_capital=standalone,
