@@ -41,5 +41,6 @@ def demo(
     result(f"Report: {report}", style="bold")
 
     is_default = project.folder == Path("demo").resolve() and "LOSSBOOK_PROJECT" not in os.environ
-    command = "lossbook" if is_default else f"lossbook --project {shlex.quote(str(project.folder))}"
+    program = "./lossbook" if Path("lossbook").is_file() else "lossbook"  # a checkout has none on the path
+    command = program if is_default else f"{program} --project {shlex.quote(str(project.folder))}"
     result(f"Next: `{command} serve` for every page, or `{command} up --no-schedule` for Airflow's UI.")
