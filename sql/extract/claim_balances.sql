@@ -1,13 +1,28 @@
+-- As exact as `sum`, which is built for long runs of rows and is slow to start on each claim's two or three.
+CREATE AGGREGATE short_sum(numeric) (SFUNC = numeric_add, STYPE = numeric, COMBINEFUNC = numeric_add, PARALLEL = SAFE);
+
+-- A hash table of millions of claims would spill to disk several times over.
+SET LOCAL enable_hashagg = off;
+
 -- `peak`, the sum of a claim's increases, is never below what it once stood at.
 CREATE UNLOGGED TABLE claim_sums AS
-SELECT claim_id, min(shape) AS shape, sum(paid) AS paid, sum(incurred) AS incurred, sum(rise) AS peak
--- Sorted, as a hash table of millions of exact sums would spill to disk several times over.
-FROM (SELECT claim_id, shape, paid, incurred, greatest(incurred, 0) AS rise FROM ledger ORDER BY claim_id) AS bookings
+SELECT
+    claim_id, short_sum(net_paid) AS paid, short_sum(net_incurred) AS incurred,
+    short_sum(greatest(net_incurred, 0)) AS peak, 'claim_movements' AS shape
+FROM claim_movements
+GROUP BY claim_id;
+
+-- No claim has both movements and implied bookings.
+INSERT INTO claim_sums
+SELECT claim_id, short_sum(paid), short_sum(incurred), short_sum(greatest(incurred, 0)), min(shape)
+FROM implied_bookings
 GROUP BY claim_id;
 ANALYZE claim_sums;
 
+SET LOCAL enable_hashagg = on;
+
 -- Each claim with where it stands at the valuation date, so that no frame has to sum or join the ledger again.
--- `amount` is on the basis that `basis` names.
+-- `amount` is on the basis that `basis` names. `cost` is the same as a float, since that cast is slow.
 CREATE UNLOGGED TABLE claim_positions AS
 WITH known AS (
     SELECT line, shape, bool_or(knows_paid) AS paid, bool_or(knows_incurred) AS incurred
@@ -15,6 +30,7 @@ WITH known AS (
     GROUP BY line, shape
 )
 SELECT
+    b.incurred::float8 AS cost,
     c.occurred_on, origin_of(c.occurred_on) AS origin, c.caused_on, c.reported_on, c.closed_on,
     CASE
         WHEN b.shape = 'claims' AND c.closed_on IS NOT NULL THEN false

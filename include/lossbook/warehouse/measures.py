@@ -8,8 +8,9 @@ from sqlalchemy import Connection, text
 from lossbook.inputs.gate import Measure
 from lossbook.inputs.model import Input
 from lossbook.warehouse.bulk import type_ids
+from lossbook.warehouse.hashing import may_repeat, row_hash
 from lossbook.warehouse.runs import Run
-from lossbook.warehouse.sql import SQL, quote
+from lossbook.warehouse.sql import SQL
 
 MAX_ROWS_KEPT_WHEN_STOPPED = 10_000
 # Staged beside the fields of an input, and worked out from them.
@@ -30,10 +31,10 @@ class Tally:
 
 def tally(connection: Connection, input: Input) -> list[Tally]:
     staged = type_ids(connection, f"TABLE checked_{input.name}")
-    fields = ", ".join(quote(name) for name, _ in staged if name not in WORKING_COLUMNS)
+    fields = [(name, type_id) for name, type_id in staged if name not in WORKING_COLUMNS]
     rows = connection.execute(
         text(f"""
-            SELECT fault, count(*), sum(gross_amount)::float, sum(hash_record_extended(ROW({fields}), 0))
+            SELECT fault, count(*), sum(gross_amount)::float, sum({row_hash(fields)})
             FROM checked_{input.name}
             GROUP BY fault ORDER BY count(*) DESC, fault
         """)
@@ -90,9 +91,7 @@ def _repeated_keys(connection: Connection, input: Input, rows: int) -> Measure:
         checked_{input.name}
         WHERE num_nonnulls({key}) > 0 AND (fault IS NULL OR fault NOT LIKE 'required_values%')
     """
-    # Keys whose hashes all differ cannot repeat, and integers sort far quicker than millions of keys group.
-    screen = f"SELECT count(*) = count(DISTINCT hash_record_extended(ROW({key}), 0)) FROM {keyed}"
-    if connection.scalar(text(screen)):
+    if not may_repeat(connection, keyed, type_ids(connection, f"SELECT {key} FROM checked_{input.name}")):
         return Measure(input.name, "unique_key", 0, "", rows)
     found = connection.execute(
         text(f"""

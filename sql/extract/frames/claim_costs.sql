@@ -62,12 +62,12 @@ prospective AS (
 
 SELECT
     c.line, c.claim_id, c.segment, c.occurred_on, c.origin,
-    cost.as_if,
-    cost.as_if * CASE WHEN c.is_open THEN coalesce(t.as_if_to_ultimate, 1) ELSE 1 END AS ultimate
+    restated.as_if,
+    restated.as_if * CASE WHEN c.is_open THEN coalesce(t.as_if_to_ultimate, 1) ELSE 1 END AS ultimate
 FROM claim_balances AS c
 LEFT JOIN levels USING (line, origin)
 LEFT JOIN prospective USING (claim_id)
 LEFT JOIN history.claim_ultimate_totals AS t ON (t.run_id, t.line, t.origin) = (:run_id, c.line, c.origin)
 CROSS JOIN LATERAL (
-    SELECT coalesce(prospective.as_if::float8, c.amount::float8 * coalesce(levels.as_if_factor, 1)) AS as_if
-) AS cost
+    SELECT coalesce(prospective.as_if::float8, c.cost * coalesce(levels.as_if_factor, 1)) AS as_if
+) AS restated

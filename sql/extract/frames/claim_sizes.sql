@@ -5,7 +5,7 @@ WITH origins AS (
         count(*) AS claims,
         count(*) FILTER (WHERE is_open) AS open_claims,
         avg(amount)::float8 AS mean_amount,
-        array_agg(amount::float8) AS amounts
+        array_agg(cost) AS amounts
     FROM claim_balances
     GROUP BY line, origin
 )

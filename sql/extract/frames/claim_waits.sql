@@ -3,7 +3,7 @@
 WITH counted AS (
     SELECT
         c.line,
-        CASE WHEN c.amount >= 1e5 THEN 1e5 WHEN c.amount >= 1e4 THEN 1e4 WHEN c.amount >= 1e3 THEN 1e3 ELSE 0 END
+        CASE WHEN c.cost >= 1e5 THEN 100000 WHEN c.cost >= 1e4 THEN 10000 WHEN c.cost >= 1e3 THEN 1000 ELSE 0 END
             AS size_from,
         month.reported - month.occurred AS to_report,
         month.ended - month.reported AS to_end,

@@ -2,8 +2,8 @@
 -- `count_to_ultimate` is what one claim stands for once the late reports of its origin are in.
 SELECT
     c.line, c.contract_id, c.occurred_on, c.cause,
-    c.amount::float8 AS incurred,
-    c.amount::float8 * coalesce(level.as_if_factor, 1) AS as_if,
+    c.cost AS incurred,
+    c.cost * coalesce(level.as_if_factor, 1) AS as_if,
     coalesce(counts.ultimate / nullif(counts.latest, 0), 1) AS count_to_ultimate
 FROM claim_balances AS c
 LEFT JOIN history.cost_levels AS level ON (level.run_id, level.line, level.origin) = (:run_id, c.line, c.origin)

@@ -5,7 +5,7 @@ SELECT
     coalesce(c.share, k.share)::float8 AS share,
     coalesce(c.deductible, k.deductible, 0)::float8 AS deductible,
     coalesce(nullif(c.insured_value, 0), nullif(k.claim_limit, 0))::float8 AS insured_value,
-    b.amount::float8 AS incurred,
+    b.cost AS incurred,
     CASE WHEN b.is_open THEN coalesce(t.to_ultimate, 1) ELSE 1 END AS to_ultimate
 FROM claims AS c
 JOIN claim_balances AS b USING (claim_id)

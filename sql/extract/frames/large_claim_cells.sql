@@ -13,7 +13,7 @@ developments AS (
 ),
 
 candidates AS (
-    SELECT claim_id, line, origin, threshold, level.factor, cost.is_large
+    SELECT claim_id, line, origin, threshold, level.factor, size.is_large
     FROM claim_balances
     JOIN bounds USING (line)
     LEFT JOIN levels USING (line, origin)
@@ -23,8 +23,8 @@ candidates AS (
             coalesce(as_if_factor, 1) AS factor,
             CASE WHEN is_open THEN coalesce(as_if_to_ultimate, 1) ELSE 1 END AS to_ultimate
     ) AS level
-    CROSS JOIN LATERAL (SELECT amount::float8 * factor * to_ultimate > threshold AS is_large) AS cost
-    WHERE cost.is_large OR peak::float8 * factor > threshold
+    CROSS JOIN LATERAL (SELECT cost * factor * to_ultimate > threshold AS is_large) AS size
+    WHERE size.is_large OR peak::float8 * factor > threshold
 ),
 
 months AS (

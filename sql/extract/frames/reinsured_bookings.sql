@@ -37,7 +37,10 @@ SELECT
     l.line, l.claim_id, l.origin, l.occurred_on, l.closed_on, l.is_open, l.contract_id, l.event_id,
     contracts.claim_limit, m.booked_on, sum(m.paid) AS paid, sum(m.incurred) AS incurred
 FROM listed AS l
-JOIN ledger AS m USING (claim_id)
+JOIN (
+    -- Fenced off, so that workers drop the other lines' bookings before the join.
+    SELECT claim_id, booked_on, paid, incurred FROM ledger WHERE line IN (SELECT line FROM treaties) OFFSET 0
+) AS m USING (claim_id)
 LEFT JOIN contracts USING (contract_id)
 GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10
 ORDER BY l.line, l.claim_id, m.booked_on
