@@ -39,7 +39,7 @@ timezone = 'UTC'
 shared_buffers = '256MB'
 max_wal_size = '4GB'
 client_connection_check_interval = '1s'  # end the query of a killed run
-dynamic_shared_memory_type = 'mmap'  # /dev/shm is tiny in containers
+dynamic_shared_memory_type = 'sysv'  # /dev/shm is tiny in containers, and mapped files get written to disk
 """
 
 
