@@ -35,7 +35,7 @@ def transfer_of(simulator: Simulator, flows: pd.DataFrame) -> Transfer:
         return (1 + rate) ** (0.5 - future_years)
 
     def total_by_year(amounts: pd.Series) -> Floats:
-        return np.bincount(year_of(book.axes, flows["origin"]), amounts, book.years)
+        return np.bincount(year_of(book.axes, flows["origin"]), amounts, book.years).astype(float)
 
     patterns = [year.gross_shares for year in simulator.past_years]
     gross_discount = np.array([shares @ discounts(np.arange(len(shares)) + 1) for shares in patterns])
