@@ -260,3 +260,32 @@ def test_within_a_year_neither_claims_yet_to_occur_nor_unearned_premium_is_reser
         (2020, 18),
         (2021, 6),
     ]
+
+
+def test_within_a_year_experience_is_the_surprise_alone_whatever_the_pattern(insurer):
+    """Each month brings a claim that is paid 10 after each of its line's waits. One is paid 7 more."""
+    months = pd.date_range("2019-01-01", "2023-12-01", freq="MS")
+    waits = {"quick": [0, 1], "late": [2, 13, 14], "slow": [1, 9, 22, 30], "surprised": [0, 1]}
+    claims = pd.DataFrame({"line": list(waits)}).merge(pd.DataFrame({"occurred_on": months}), how="cross")
+    claims["claim_id"] = claims["line"] + claims["occurred_on"].astype(str)
+    payments = [
+        (claim.claim_id, claim.occurred_on + pd.DateOffset(months=wait), 10)
+        for claim in claims.itertuples()
+        for wait in waits[claim.line]
+    ]
+    payments.append(("surprised2022-05-01", pd.Timestamp("2023-02-01"), 7))
+    insurer.store("claims", claims.assign(reported_on=claims["occurred_on"]))
+    insurer.store("claim_movements", pd.DataFrame(payments, columns=["claim_id", "booked_on", "paid"]))
+    insurer.configure(
+        "[defaults]\nbootstrap_draws = 0\nbacktest_years = 0\n[premium_risk]\nsimulations = 2000"
+    )
+    insurer.close("2022-12-31")
+
+    for run, day in enumerate(("2023-03-31", "2023-08-31"), start=2):
+        insurer.close(day, "monthly", "--only", "reserves")
+
+        changes = insurer.table("reserve_changes", run=run).groupby("line")
+        assert changes["experience"].sum().to_dict() == pytest.approx(
+            dict.fromkeys(waits, 0) | {"surprised": 7}, abs=1e-9
+        )
+        assert_allclose(changes["factor_changes"].sum()[["quick", "late", "slow"]], 0, atol=1e-9)

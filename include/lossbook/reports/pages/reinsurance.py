@@ -178,7 +178,11 @@ def _collection(close: Results, line: str) -> Iterator[Block]:
         "By reinsurer", held, ["reinsurer", "credit_quality_step", money("ceded_reserve")], wide=False
     )
     if len(changed := close.read("ceded_sensitivities", ["scenario"], line=line)):
-        columns: Columns = ["scenario", money("ceded", "Ceded ultimate"), money("mean_std_error", "Sampling error")]
+        columns: Columns = [
+            "scenario",
+            money("ceded", "Ceded ultimate"),
+            money("mean_std_error", "Sampling error"),
+        ]
         yield Table("Sensitivities of the selected model", changed, columns, wide=False)
 
 

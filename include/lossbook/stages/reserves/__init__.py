@@ -35,7 +35,9 @@ def run(context: Context) -> Tables:
         "reserves": reserves,
         "reserve_totals": reserve_totals(reserves, nominal),
         "reserve_baselines": baselines,
-        **_change(context, Position(context.valuation_date, reserves, baselines)),
+        **_change(
+            context, Position(context.valuation_date, reserves, baselines, context.frames["triangles"])
+        ),
         **ranges(context, nominal, selected),
         **cash_flows(context, in_money, reserves),
         **claim_ultimates(context, table(map(development.pattern_rows, fits)), reserves),
@@ -60,7 +62,9 @@ def _change(context: Context, now: Position) -> Tables:
     reserves, baselines = context.previous["reserves"], context.previous["reserve_baselines"]
     if baselines.empty:
         return {}
-    then = Position(baselines["valuation_date"].iloc[0].date(), reserves, baselines)
+    then = Position(
+        baselines["valuation_date"].iloc[0].date(), reserves, baselines, context.previous["triangles"]
+    )
     changes = split_change(then, now, context.settings.calendar.periods.months)
     return {"reserve_changes": changes.assign(opening_date=then.valuation_date)}
 
@@ -70,7 +74,7 @@ STAGE = Stage(
     settings=ReserveSettings,
     needs={"claims or triangles": ("triangle_sources",)},
     reads=("triangles", "origin_premiums", "claims_by_origin"),
-    previous=("reserves", "reserve_baselines"),
+    previous=("reserves", "reserve_baselines", "triangles"),
     writes=(
         "triangles",
         "development_factors",
