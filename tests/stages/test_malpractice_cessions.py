@@ -100,6 +100,15 @@ def test_claims_and_layers_add_up_to_the_selected_cession(closed):
     assert claims[selected.index].to_numpy() == pytest.approx(selected["ceded_incurred"].to_numpy())
 
 
+def test_no_simulated_amount_of_a_claim_is_below_what_it_has_been_paid(closed):
+    claims = table(closed, "large_claims")
+    paths = table(closed, "claim_paths").merge(claims[["line", "claim_id", "paid", "is_open"]])
+
+    assert set(paths["is_open"]) == {True, False}
+    assert (paths["amount"] >= paths["paid"]).all()
+    assert (claims["lower"] >= claims["paid"]).all()
+
+
 def test_a_monthly_close_keeps_the_calibration_at_the_new_years_prices(closed):
     annual, monthly = (table(closed, "large_claim_models", day) for day in ("2025-12-31", "2026-01-31"))
     pools = [

@@ -53,6 +53,7 @@ def closed(new_insurer):
     rows += [supplied("incurred", PAID, basis="incurred"), supplied("flat", PAID[:, :2])]
     unpaid = np.vstack([PAID[:3], PAID[3:] * 0])
     rows += [supplied("unpaid", unpaid), supplied("unpaid_with_premium", unpaid, premium=400.0)]
+    rows += [supplied("late", triangle([0, 40, 120], [0, 50], [0]), premium=400.0)]
     rows += [supplied(f"mack{each}", upper(square), premium=9e4) for each, square in enumerate(SQUARES)]
     insurer.store("triangles", pd.concat(rows))
     insurer.close("2023-12-31", "annual", "--only", "reserves")
@@ -97,7 +98,7 @@ def test_the_calibrated_range_lies_round_the_selected_reserve_and_keeps_its_widt
 def test_an_origin_at_zero_is_a_warning_only_where_the_chain_ladder_is_selected(closed):
     kinds = closed("decisions").query("subject == 'paid_zero_origins'").set_index("line")["kind"]
 
-    assert kinds.to_dict() == {"unpaid": "warning", "unpaid_with_premium": "note"}
+    assert kinds.to_dict() == {"unpaid": "warning", "unpaid_with_premium": "note", "late": "note"}
 
 
 def test_trimming_does_not_shrink_the_error(closed):
@@ -116,6 +117,7 @@ def test_trimming_does_not_shrink_the_error(closed):
         ("prior", "reserve_method", "needs a premium and an `expected_loss_ratio`"),
         ("recovering", "paid_tail", "needs two factors above 1"),
         ("plain", "paid_tail", "still grows by 5%"),
+        ("late", "paid_growth_from_nothing", "after 12 months"),
         ("incurred", "payment_pattern", "too early"),
     ],
 )

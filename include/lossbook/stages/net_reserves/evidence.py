@@ -155,7 +155,8 @@ def _paths(simulator: Simulator, model: Resampling) -> pd.DataFrame:
         )
         paths = np.minimum(paths, max(model.cap, now.amount[claim]))
         path, future_year = np.indices(paths.shape).reshape(2, -1)
-        nominal = np.fmin(paths.ravel() / book.as_if_factor[book.claim_year[claim]], book.limits[claim])
+        nominal = paths.ravel() / book.as_if_factor[book.claim_year[claim]]
+        nominal = np.fmin(np.maximum(nominal, book.latest(book.claim_paid)[claim]), book.limits[claim])
         claim_id = book.claims["claim_id"].iloc[claim]
         rows_ahead = pd.DataFrame({"path": path + 1, "future_year": future_year, "amount": nominal})
         parts.append(rows_ahead[future_year > 0].assign(claim_id=claim_id))

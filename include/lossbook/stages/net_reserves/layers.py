@@ -1,7 +1,6 @@
 """What each layer is expected to pay and to cost, and what each of its clauses is worth."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -50,11 +49,10 @@ def simulated_rows(simulator: Simulator, year: Year, outcomes: Outcomes) -> list
         "reinstatement_premium": cession.reinstatement_premium.mean(axis=0),
     }
     for effect, terms in _WITHOUT.items():
-        without = amended(year.programme, lambda cover, terms=terms: replace(cover, **terms))  # type: ignore[misc]
-        same = without == year.programme
-        figures[effect] = ceded - (
-            cession if same else year.cede(outcomes.losses, outcomes.gross, without)
-        ).ceded.mean(axis=0)
+        without = amended(year.programme, **terms)
+        has_clause = without != year.programme
+        plain = year.cede(outcomes.losses, outcomes.gross, without) if has_clause else cession
+        figures[effect] = ceded - plain.ceded.mean(axis=0)
 
     rows = []
     for position, cover in enumerate(year.programme.covers):
@@ -64,8 +62,9 @@ def simulated_rows(simulator: Simulator, year: Year, outcomes: Outcomes) -> list
     return rows
 
 
-def amended(programme: Programme, amend: Callable[[Cover], Cover]) -> Programme:
-    return replace(programme, covers=tuple(map(amend, programme.covers)))
+def amended(programme: Programme, **terms: Any) -> Programme:
+    """The programme with these terms in every cover."""
+    return replace(programme, covers=tuple(replace(cover, **terms) for cover in programme.covers))
 
 
 def terms_row(simulator: Simulator, year: Year, cover: Cover) -> Row:

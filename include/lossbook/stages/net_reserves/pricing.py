@@ -1,7 +1,5 @@
 """The price of next year's programme: by the collective model, by FFT where that is exact, and as burnt."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lossbook.methods.compound.exact import Grid, by_fft
@@ -39,7 +37,7 @@ def next_year(simulator: Simulator, calibration: Calibration) -> list[Row]:
         simulator, "pricing redrawn", redrawn, size // 2, outcomes.mean_excess
     ).cession.ceded
     # At a premium of 1, the reinstatement premium is the multiple of it that comes back to the reinsurer.
-    at_one = amended(year.programme, lambda cover: replace(cover, premium=1.0, maximum_premium=1.0))
+    at_one = amended(year.programme, premium=1.0, maximum_premium=1.0)
     reinstated = year.cede(outcomes.losses, outcomes.gross, at_one).reinstatement_premium.mean(axis=0)
     for cover, row in enumerate(simulated_rows(simulator, year, outcomes)):
         interval = parameter_interval(uncertain[:, cover].reshape(PARAMETER_SETS, -1))

@@ -76,9 +76,8 @@ def simulated(context: Context, book: Book, model: Model, count: int) -> tuple[F
     draws = [model.draw(year, _SIMULATED_BOOKS, random) for year in range(book.years)]
     as_if = [np.append(draw.known, draw.new) * book.as_if_factor[year] for year, draw in enumerate(draws)]
     amounts = np.concatenate(as_if)
-    return np.quantile(amounts[amounts > model.threshold], (np.arange(count) + 0.5) / count), np.zeros(
-        count, bool
-    )
+    evenly_spaced = (np.arange(count) + 0.5) / count
+    return np.quantile(amounts[amounts > model.threshold], evenly_spaced), np.zeros(count, bool)
 
 
 def top_of_cover(book: Book, years: list[Year]) -> float:

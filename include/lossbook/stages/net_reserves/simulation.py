@@ -107,13 +107,8 @@ class Simulator:
 
     def ceded_known(self, position: int, outcomes: Outcomes) -> float:
         """The year's mean cession if no new claim became large, and their cost stayed attritional."""
-        losses = outcomes.losses
-        return float(
-            self.years[position]
-            .cede(losses.only(losses.claim != NEW), outcomes.gross)
-            .ceded.sum(axis=1)
-            .mean()
-        )
+        known = outcomes.losses.only(outcomes.losses.claim != NEW)
+        return float(self.years[position].cede(known, outcomes.gross).ceded.sum(axis=1).mean())
 
     def bounded(self, known: Floats, year: Year) -> Floats:
         """A known claim costs at least what has been paid, and is ceded up to its policy limit."""

@@ -133,9 +133,8 @@ def years_of(context: Context, book: Book) -> list[Year]:
     if len(book.claims) >= _CLAIMS_FOR_OWN_PATTERN and book.source == "ledger" and book.knows_paid:
         large_rates = payment_rates(book.claim_paid, book.latest(book.claim_incurred))
     treaties = [programme_of(context, book.line, origin.item()) for origin in book.origins[:-1]]
-    if bare := [
-        str(origin) for origin, each in zip(book.origins, treaties, strict=False) if not each.programme.covers
-    ]:
+    origins = zip(book.origins[:-1], treaties, strict=True)
+    if bare := [str(origin) for origin, treaty in origins if not treaty.programme.covers]:
         reason = f"The years from these dates have no treaty, and cede nothing: {', '.join(bare)}."
         context.remark("warning", book.line, "treaties", reason)
     _warn_of_stale_indices(context, book.line, treaties)
@@ -186,9 +185,7 @@ def _year(
     large_shares = future_shares(large_rates, age)
     whole_pattern = future_shares(large_rates, -1)
     average = 1 / stabiliser(whole_pattern, _mid_years(origin, len(whole_pattern))).sum()
-    days_left = (origin + np.timedelta64(365, "D") - claims["occurred_on"].to_numpy()) / np.timedelta64(
-        1, "D"
-    )
+    days_left = 365 - (claims["occurred_on"].to_numpy() - origin) / np.timedelta64(1, "D")
     return Year(
         position,
         _with_attritional_shares(context, book, position, treaty),

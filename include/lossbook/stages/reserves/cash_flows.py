@@ -41,7 +41,6 @@ def cash_flows(context: Context, fits: list[Fit], reserves: pd.DataFrame) -> Tab
 
 def _fits_that_time_payments(context: Context, fits: list[Fit]) -> Iterator[tuple[Fit, np.ndarray]]:
     """Each line's paid fit, or else its incurred one."""
-    fits = [fit for fit in fits if fit.stack.is_reserve]
     with_paid = {line for fit in fits if fit.stack.basis == "paid" for line in fit.stack.lines}
     for fit in fits:
         is_used = np.array([fit.stack.basis == "paid" or line not in with_paid for line in fit.stack.lines])

@@ -61,8 +61,8 @@ def split_change(before: Position, after: Position, period_months: int) -> pd.Da
     factors = _old_factors(old, ages, _usual_growth(before, after, ages.reset_index(), period_months))
     rolled = _rolled_forward(old, new, factors).where(is_shared, 0.0)
     old, new = (each[["ultimate", "reserve", "baseline", "age_months"]].astype(float) for each in (old, new))
-    elapsed = (each["age_months"].clip(upper=period_months) for each in (old, new))
-    was_covered = (next(elapsed) / next(elapsed)).clip(upper=1).fillna(0.0)
+    elapsed_then, elapsed_now = (each["age_months"].clip(upper=period_months) for each in (old, new))
+    was_covered = (elapsed_then / elapsed_now).clip(upper=1).fillna(0.0)
     old, new = old.fillna(0.0), new.fillna(0.0)
     # Within an unfinished origin the new months take their share by time, and the rest is experience.
     earlier_claims = new["baseline"] * was_covered

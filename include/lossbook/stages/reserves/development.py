@@ -67,6 +67,13 @@ def _remarks(fit: Fit, position: int) -> Iterator[tuple[Remark, str, str]]:
             f"The {basis} triangle has no positive total to develop from at {ages} months, so 1 is taken."
         )
         yield "fallback", "factors", reason
+    grows_from_nothing = fit.is_assumed[position, :-1] & (fit.averaged.after[position].sum(axis=0) > 0)
+    if stack.is_reserve and (ages := _listed(stack.ages[:-1][grows_from_nothing])):
+        reason = (
+            f"The {basis} triangle grows from nothing after {ages} months. Origins that have yet to pass "
+            f"there are taken as too developed, so every method is too low. Pick `{basis}_factors`."
+        )
+        yield "warning", "growth_from_nothing", reason
     if np.isnan(fit.errors.total[position]):
         reason = f"The {basis} triangle has too few link ratios for a standard error or a range."
         if np.isnan(fit.tail.std_error[position] + fit.tail.sigma[position]):

@@ -20,12 +20,13 @@ AMOUNTS = ["latest", "ultimate", "reserve"]
 
 
 def reserves_by_origin(context: Context, fits: list[Fit]) -> pd.DataFrame:
+    """`fits` are those of nominal amounts and of counts."""
     projected = defaultdict(set)
     for fit in fits:
         for line in fit.stack.lines if fit.stack.is_reserve else ():
             projected[line].add(fit.stack.basis)
     bases = {line: _select_basis(context, line, projected[line]) for line in sorted(projected)}
-    return table(rows for fit in fits if fit.stack.money == "nominal" for rows in _rows(context, fit, bases))
+    return table(rows for fit in fits for rows in _rows(context, fit, bases))
 
 
 def selected_reserves(reserves: pd.DataFrame) -> dict[tuple[str, str], float]:
@@ -130,7 +131,6 @@ def reserve_totals(reserves: pd.DataFrame, fits: list[Fit]) -> pd.DataFrame:
     errors = table(
         fit.stack.rows(std_error=fit.errors.total, one_year_std_error=fit.yearly_errors.by_year[:, 0])
         for fit in fits
-        if fit.stack.money == "nominal"
     )
     totals = pd.concat([totals, mixed], ignore_index=True).merge(errors, on=["line", "basis"])
     has_errors = totals["is_selected"] | (totals["method"] == "chain_ladder")
