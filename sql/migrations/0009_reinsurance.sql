@@ -168,13 +168,13 @@ CREATE TABLE results.large_claim_counts (
     origin date NOT NULL,
     exposure_base double precision NOT NULL,
     exceedances bigint NOT NULL,
-    mean double precision,
+    mean_large_claim double precision,
     ultimate_exceedances double precision,
     expected_entrants double precision,
     PRIMARY KEY (run_id, line, origin)
 );
 COMMENT ON TABLE results.large_claim_counts IS
-'Large claims by year, now and at ultimate, with the as-if mean of today''s.';
+'Large claims by year, now and at ultimate.';
 
 CREATE TABLE results.large_claims (
     run_id bigint NOT NULL,
@@ -193,7 +193,7 @@ CREATE TABLE results.large_claims (
     attachment_probability double precision,
     PRIMARY KEY (run_id, line, claim_id)
 );
-COMMENT ON TABLE results.large_claims IS 'Each claim that has been large, as incurred and as simulated to ultimate, in nominal money.';
+COMMENT ON TABLE results.large_claims IS 'Each claim that has been large, as incurred and as simulated to ultimate, in nominal money. Lower and upper hold its ultimate.';
 
 CREATE TABLE results.claim_paths (
     run_id bigint NOT NULL,
@@ -254,6 +254,7 @@ INSERT INTO lossbook.glossary VALUES
 ('cap', 'The most that one simulated claim can cost, as-if.'),
 ('dispersion_index', 'The variance of yearly counts over their mean, allowing for exposure. Poisson''s is 1.'),
 ('exposure_base', 'What counts are related to: the year''s exposure, else its as-if earned premium, else 1.'),
+('mean_large_claim', 'The mean as-if incurred of the claims that are above the threshold today.'),
 ('ultimate_exceedances', 'The projected final number of claims, or of events, above the threshold.'),
 ('expected_entrants', 'The expected number of claims that have yet to pass the threshold for the first time.'),
 ('is_open', 'True for a claim that is open.'),

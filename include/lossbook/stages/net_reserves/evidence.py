@@ -56,7 +56,8 @@ def _counts(simulator: Simulator, calibration: Calibration) -> pd.DataFrame:
     is_large = amounts > calibration.models["known_claims"].threshold
     sizes = pd.Series(amounts[is_large]).groupby(book.claim_year[is_large])
     counts = pd.DataFrame({"origin": book.origins[:-1], "exposure_base": book.exposure[:-1]})
-    counts = counts.assign(exceedances=sizes.size(), mean=sizes.mean()).fillna({"exceedances": 0})
+    counts = counts.assign(exceedances=sizes.size(), mean_large_claim=sizes.mean())
+    counts = counts.fillna({"exceedances": 0})
     for method, column in (("collective", "ultimate_exceedances"), ("resampling", "expected_entrants")):
         if isinstance(model := calibration.models.get(method), Collective | Resampling):
             counts[column] = model.expected[: book.years]
