@@ -111,5 +111,6 @@ def fit_frequency(
         "law_fits", count_fit_rows(fits, fits[0], stage=STAGE_NAME, scope=run.scope(group), variable=variable)
     )
     if not fits[0].law.mean:
-        run.remark("warning", "event_frequency", "No large event is known, so none is simulated.", group)
+        reason = "No large event is known, so none is simulated, even where an anchor or a ship gives a tail."
+        run.remark("warning", "event_frequency", reason, group)
     return fits[0].law
