@@ -110,8 +110,12 @@ def test_other_tables_list_what_moved(closed):
             connection.exec_driver_sql(
                 f"""INSERT INTO lossbook.run_tables VALUES ({run}, 'risk_measures', {run})
                     ON CONFLICT DO NOTHING;
-                INSERT INTO results.risk_measures VALUES ({run}, 'test', 'base', 'total', 'net', 0.995,
-                    1, 1, 1, 1, {value}, 0, 9999, 2000, 1, true)"""
+                INSERT INTO results.risk_measures (
+                    run_id, model, scenario, scope, basis, level, simulations, mean, mean_std_error,
+                    standard_deviation, value_at_risk, lower, upper, capital, tail_value_at_risk,
+                    tail_std_error, is_selected
+                ) VALUES ({run}, 'test', 'base', 'total', 'net', 0.995,
+                    1, 1, 1, 1, {value}, 0, 9999, {value - 1}, 2000, 1, true)"""
             )
 
     shown = closed.command("compare", 1, 2).out

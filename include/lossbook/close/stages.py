@@ -44,7 +44,7 @@ def run_stage(connection: Connection, run: Run, name: str, batch: Batch = WHOLE)
     if annual := _calibration_to_reuse(connection, run, name):
         outcome = "reused"
         if index == 0:
-            results.reuse(connection, run, annual.run_id, name, stage.writes)
+            _reuse(connection, run, annual, name)
             context.remark(
                 "note", None, "calibration", f"Reused from the annual close of {annual.valuation_date}."
             )
@@ -80,6 +80,20 @@ def _calibration_to_reuse(connection: Connection, run: Run, name: str) -> Run | 
         return None
     was_done = runs.steps(connection, run.prior_annual_run_id).get(name) == "done"
     return runs.get(connection, run.prior_annual_run_id) if was_done else None
+
+
+def _reuse(connection: Connection, run: Run, annual: Run, name: str) -> None:
+    """Show a calibration's tables and decisions as this run's too.
+
+    Only a table that monthly stages write as well is copied, since their annual rows must not show.
+    """
+    monthly = [stage for stage in map(stage_named, STAGE_NAMES) if not stage.calibrates]
+    mixed = {"decisions"}.union(*(stage.writes for stage in monthly))
+    for table in (*stage_named(name).writes, "decisions"):
+        if table in mixed:
+            results.copy(connection, run, annual.run_id, name, table)
+        else:
+            results.register(connection, run, table, stored_under=annual.run_id)
 
 
 def _unmet_needs(

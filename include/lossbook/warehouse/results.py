@@ -1,7 +1,7 @@
 """Frames out to the stages, and their tables back in."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
@@ -98,16 +98,7 @@ def register(connection: Connection, run: Run, table: str, stored_under: int) ->
     )
 
 
-def reuse(
-    connection: Connection, run: Run, calibration_run_id: int, stage: str, tables: Iterable[str]
-) -> None:
-    """Show a calibration's tables and decisions as this run's too.
-
-    Only a table that stages share is copied, this stage's part of it: another may have run again since.
-    """
-    for table in (*tables, "decisions"):
-        if "stage" in schema_of(connection, f"SELECT * FROM results.{quote(table)}").names:
-            rows = read_result(connection, calibration_run_id, table).drop(columns="valuation_date")
-            write(connection, run, table, rows[rows["stage"] == stage])
-        else:
-            register(connection, run, table, stored_under=calibration_run_id)
+def copy(connection: Connection, run: Run, calibration_run_id: int, stage: str, table: str) -> None:
+    """Store one stage's part of a calibration's table under this run's id too."""
+    rows = read_result(connection, calibration_run_id, table).drop(columns="valuation_date")
+    write(connection, run, table, rows[rows["stage"] == stage])
