@@ -3,8 +3,6 @@
 Capital is the VaR less the mean of next year's cost.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special, stats
 
@@ -15,6 +13,7 @@ from lossbook.methods.laws.counts import CountLaw
 TREND_LEVEL = 0.05
 _FINE_STEPS, _PARTS_OF_STEP = 16, 64
 _SCORES, _WEIGHTS = special.roots_hermitenorm(32)
+_HAZARDS, _HAZARD_WEIGHTS = special.roots_laguerre(32)
 
 
 def significant_trend(years: np.ndarray, amounts: np.ndarray) -> float:
@@ -40,9 +39,10 @@ def compound_capital(count: CountLaw, severity: Law, level: float, is_rough: boo
         return 0.0
     least_points, added_variance = (256, 0.02) if is_rough else (8192, 0.001)
     largest = float(severity.quantile(max(1 - (1 - level) / count.mean, 0.5)))
-    limited = replace(severity, lower=max(severity.lower, 0)).capped(largest)
-    mean = count.mean * limited.mean
-    variance = count.mean * limited.moment(2) + mean**2 / count.size
+    # These moments only size the grid, so Gauss-Laguerre's few points are enough.
+    limited = np.clip(severity.at_hazard(_HAZARDS), 0, largest)
+    mean = count.mean * (_HAZARD_WEIGHTS @ limited)
+    variance = count.mean * (_HAZARD_WEIGHTS @ limited**2) + mean**2 / count.size
     reach = mean + 2 * largest + 10 * np.sqrt(variance)
     # Sharing a claim between two points adds at most a quarter of the squared step to its variance.
     step = 2 * np.sqrt(added_variance * variance / count.mean)

@@ -1,5 +1,6 @@
 """The compiled pass over a block of simulated years."""
 
+import numpy as np
 from numpy.typing import NDArray
 
 from lossbook.methods.arrays import Floats
@@ -8,7 +9,7 @@ from lossbook.methods.treaties.kernel import cede_year
 
 
 # Nothing is allocated here, and counting references to each year's slices would cost a third of the time.
-@compiled(nogil=True, _nrt=False)
+@compiled(nogil=True, error_model="numpy", _nrt=False)
 def run_years(
     terms: Floats,
     floor: float,
@@ -34,7 +35,7 @@ def run_years(
             total += amount
             most = max(most, amount)
             # Always writing and sometimes advancing spares a branch that cannot be predicted.
-            kept[filled] = amount
+            kept[np.uint64(filled)] = amount
             filled += amount > floor
         if len(terms):
             cede_year(terms, kept[:filled], traits[start:stop], gross[year], by_loss, outcome[year])

@@ -40,6 +40,8 @@ def _draw(random: np.random.Generator, amounts: Floats, cap: float, claims: Floa
     for claim in range(len(claims)):
         hazard = max(random.standard_exponential(), _LEAST_HAZARD)
         offset = np.float64(hazard).view(np.int64) - _FIRST
-        position, share = offset >> _SPARE_BITS, (offset & (_STEP - 1)) / _STEP
-        below, above = amounts[position], amounts[position + 1]
+        # Unsigned positions spare the test for an index from the end.
+        position = np.uint32(offset >> _SPARE_BITS)
+        below, above = amounts[position], amounts[position + np.uint32(1)]
+        share = (offset & (_STEP - 1)) / _STEP
         claims[claim] = min(below + share * (above - below), cap)
