@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lossbook.close.order import STAGE_NAMES, stage_named
 from lossbook.errors import UsageError
-from lossbook.reports import formats, plotting, tables
+from lossbook.reports import findings, formats, plotting, summary, tables
 from lossbook.reports.blocks import Column, Table
 from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Waterfall
 from lossbook.reports.html_file import html_file
@@ -54,6 +56,39 @@ def test_a_number_on_its_own_keeps_four_digits(size, sign):
     assert float(formats.written(sign * size, "number").replace(",", "")) == pytest.approx(
         sign * size, rel=6e-4, abs=0
     )
+
+
+@given(st.floats(1e-4, 9.9), st.sampled_from([[2e6], [0, 1]]))
+def test_a_rate_is_not_rounded_away_by_the_rest_of_its_column(rate, others):
+    shown = formats.written(rate, "auto", formats.decimals_for(others))
+    assert float(shown) == pytest.approx(rate, rel=6e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("run_id", "2025"), ("policy_year", "2025"), ("events_per_year", "2,025")]
+)
+def test_only_a_number_that_names_something_is_shown_as_text(name, shown):
+    (column,) = tables.window(None, Table("", pd.DataFrame({name: [2025]}))).columns
+    assert formats.written(2025, column.unit) == shown
+
+
+REMARKS = st.lists(
+    st.tuples(*map(st.sampled_from, (["warning", "fallback"], "ab", "xyz", ["fire", "motor", None], "12"))),
+    min_size=1,
+    max_size=12,
+)
+
+
+@given(REMARKS)
+def test_folding_by_stage_shortens_the_list_and_loses_no_remark(rows):
+    remarks = pd.DataFrame(rows, columns=["kind", "stage", "subject", "line", "reason"]).assign(segment=None)
+    folded = findings.by_stage(remarks)
+
+    assert len(folded) <= findings.MOST_UNFOLDED
+    parts = list(findings.unfolded(folded))
+    shown = {(each.kind, each.text, line) for each in parts for line in (*each.lines, None)}
+    assert {(kind, f"{stage.upper()}: {reason}", line) for kind, stage, _, line, reason in rows} <= shown
+    assert len(parts) == len(remarks.groupby(["kind", "stage", "subject", "reason"]))
 
 
 @given(st.lists(st.floats() | st.none(), min_size=1, max_size=5), st.text(max_size=8), st.booleans())
@@ -102,6 +137,27 @@ def test_filters_sums_and_histograms_agree_with_pandas(close, synthetic):
     assert close.count("thresholds", segment=[]) == 0
     dates = close.over_time("reserve_totals", line="liability", is_selected=True)["valuation_date"]
     assert list(dates.astype(str)) == ["2025-12-31", "2026-03-31"]
+
+
+def test_the_overview_leads_with_a_few_items_and_holds_every_remark(close):
+    urgent = summary.urgent(close)
+    parts = findings.unfolded([*summary.attention(close), *summary.skipped(close)])
+    said = Counter(item.text for item in parts if item.kind != "large move")
+
+    assert len([item for item in urgent if item.kind != "large move"]) <= 5
+    assert urgent[0].text.startswith("Quarantined rows are in no figure")
+    assert said == Counter(item.text for item in findings.gathered(close.remarks.query("kind != 'note'")))
+
+
+def test_a_monthly_close_dates_the_headlines_that_it_carries_over(close):
+    is_dated = {each.link.page: "as at 2025-12-31" in each.note for each in summary.headlines(close)}
+
+    assert is_dated == {name: is_calibration(pages()[name].stage) for name in is_dated}
+    assert not any("as at" in each.note for each in summary.headlines(close.previous))
+
+
+def is_calibration(stage):
+    return stage in STAGE_NAMES and stage_named(stage).calibrates
 
 
 def test_a_new_page_can_drill_down_and_draw_every_kind_of_chart(close, browser, tmp_path, monkeypatch):

@@ -17,7 +17,9 @@ from lossbook.reports.app import create_app
 from lossbook.reports.page import pages
 from lossbook.reports.pages._reserving import by_line_chart, selected_totals
 from lossbook.reports.results import reading
+from lossbook.stages.reserves import STAGE as RESERVES
 from tests.reports.browser import reader, serving
+from tests.support import store_triangle
 
 NAMES = [
     "</script><script>alert(1)</script>",
@@ -173,7 +175,8 @@ def test_the_workbook_keeps_text_as_text_and_marks_placeholders(sheets):
 
     assert {cell.value for cell in lines} == {*NAMES, "Total"}
     assert not any(cell.data_type == "f" for sheet in sheets for row in sheet.iter_rows() for cell in row)
-    assert all("placeholder" in sheets[name]["A2"].value for name in ("Reserves by line", "reserve_totals"))
+    marked = ["Reserves by line", *(name for name in RESERVES.writes if name in sheets)]
+    assert all("placeholder" in sheets[name]["A2"].value for name in marked)
     assert "placeholder" not in sheets["data_quality"]["A2"].value
 
 
@@ -228,6 +231,31 @@ def test_a_selected_method_other_than_the_chain_ladder_is_shown_by_origin(insure
     assert totals["method"].tolist() == ["cape_cod"]
     assert totals["upper"].notna().all()
     assert bars.upper.isna().all(), "a reserve outside the range must get no whiskers"
+
+
+def test_provisions_show_a_change_only_between_complete_figures_on_one_basis(insurer):
+    insurer.configure("[defaults]\nsolvency_line = 7")
+    store_triangle(insurer)
+    figures = pd.DataFrame({"valued_on": "2022-12-31", "item": "unearned_premium", "line": ["fire", "motor"]})
+    insurer.store("solvency_figures", figures.assign(amount=0.0))
+    insurer.store("yield_curves", "date,maturity,rate\n2023-12-31,150,0.02")
+
+    def change():
+        with reading(insurer.engine) as close:
+            table = render.Rendering(close, "solvency", {}, render.path_of).table("provisions-by-line")
+        return table.total.get("change")
+
+    insurer.close("2022-12-31")
+    insurer.close("2023-12-31")
+    assert change() is None, "2022 is undiscounted"
+
+    insurer.close("2024-12-31")
+    before, now = (insurer.table("technical_provisions", f"{year}-12-31") for year in (2023, 2024))
+    assert change() == pytest.approx(now["net_provision"].sum() - before["net_provision"].sum())
+
+    with insurer.engine.begin() as connection:
+        connection.execute(text("UPDATE results.technical_provisions SET lacks = 'it' WHERE run_id = 2"))
+    assert pd.isna(change())
 
 
 def test_every_page_of_a_stopped_run_opens_and_says_so(insurer):

@@ -76,6 +76,7 @@ class Table:
     page_size: int = 25
     wide: bool = True  # else half the page
     frozen_columns: int = 0  # in the workbook
+    is_placeholder: bool = False  # needed only for results of a stage that the page does not declare
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,7 @@ class Attention:
     text: str
     lines: tuple[str, ...] = ()
     link: Address | None = None
+    parts: tuple["Attention", ...] = ()  # the items that this one sums up, which a page unfolds
 
 
 @dataclass(frozen=True)

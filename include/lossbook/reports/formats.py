@@ -13,6 +13,7 @@ import pandas as pd
 # percent takes a fraction; ratio has three decimals; number suits each value, and auto its whole column.
 Unit = Literal["auto", "money", "count", "percent", "ratio", "number", "text", "code"]
 
+_NEGLIGIBLE = 1e-6  # what is left of an amount that cancels out
 _PROPER_NAMES = {
     "bornhuetter ferguson": "Bornhuetter-Ferguson",
     "buhlmann straub": "Bühlmann-Straub",
@@ -21,6 +22,9 @@ _PROPER_NAMES = {
     "kaplan meier": "Kaplan-Meier",
     "cape cod": "Cape Cod",
     "as if": "as-if",
+    "man made": "man-made",
+    "non proportional": "non-proportional",
+    "qis5": "QIS 5",
 } | {name.lower(): name for name in ("AMSE", "GEV", "GPD", "QQ", "VaR", "TVaR", "Mack", "Hill", "Pareto")}
 _PROPER_NAME = re.compile(rf"\b({'|'.join(_PROPER_NAMES)})\b")
 
@@ -61,6 +65,15 @@ def decimals_for(values: Iterable[Any], unit: Unit = "auto") -> int:
     return min(max(3 - math.floor(math.log10(largest)), 1), 8)
 
 
+def decimals_in_column(value: float, unit: Unit, decimals: int) -> int:
+    """The column's places, unless they would round away a rate that stands among amounts."""
+    if unit == "number":
+        return decimals_for([value])
+    if unit == "auto" and decimals == 0 and _NEGLIGIBLE < abs(value) < 10 and value % 1:
+        return decimals_for([value])
+    return decimals
+
+
 def written(value: Any, unit: Unit = "auto", decimals: int | None = None) -> str:
     value = plain(value)
     if is_number(value) and unit != "text":
@@ -68,7 +81,9 @@ def written(value: Any, unit: Unit = "auto", decimals: int | None = None) -> str
             return "∞" if value > 0 else "-∞"
         if unit == "number" and 0 < abs(value) < 1e-5:
             return f"{value:.3e}"
-        places = decimals_for([value], unit) if decimals is None or unit == "number" else decimals
+        places = (
+            decimals_for([value], unit) if decimals is None else decimals_in_column(value, unit, decimals)
+        )
         return f"{value:z,.{places}{'%' if unit == 'percent' else 'f'}}"
     match value:
         case None:

@@ -68,6 +68,14 @@ def _remarks(close: Results, stage: str | None, rests_on: tuple[str, ...]) -> pd
     return remarks[(remarks["stage"] == stage) | is_inherited]
 
 
+@remembered
+def tables_on_placeholders(close: Results) -> set[str]:
+    """Every table of the stages whose pages are marked, whether a page shows it or not."""
+    stages = {page.stage for page in pages().values() if page.stage and page.has_placeholders(close)}
+    modules = [importlib.import_module(f"lossbook.stages.{stage}") for stage in stages]
+    return {table for module in modules for table in module.STAGE.writes}
+
+
 def about_line(remarks: pd.DataFrame, line: str | None) -> pd.DataFrame:
     return remarks if line is None else remarks[remarks["line"].isna() | (remarks["line"] == line)]
 

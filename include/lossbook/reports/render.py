@@ -13,9 +13,9 @@ import jinja2
 from lossbook.errors import LossbookError, UsageError, suggest
 from lossbook.reports import formats, plotting, tables
 from lossbook.reports.blocks import Address, Column, Findings, Note, Table, to
+from lossbook.reports.findings import gathered
 from lossbook.reports.page import Block, NothingForLineError, Selector, View, lines_of, pages
 from lossbook.reports.results import Results
-from lossbook.reports.summary import gathered
 from lossbook.warehouse.selection import Selection
 
 FOLDER = Path(__file__).parent

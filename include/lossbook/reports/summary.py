@@ -4,19 +4,18 @@ The overview, the workbook and the terminal share these. Nothing here imports a 
 """
 
 from dataclasses import replace
-from itertools import chain
-from typing import Any
 
 import pandas as pd
 
 from lossbook.reports.blocks import Attention, Figure, to
-from lossbook.reports.formats import headline, in_words, is_number, plain, some_of
+from lossbook.reports.findings import by_stage, most_urgent_first
+from lossbook.reports.formats import headline, is_number, plain
 from lossbook.reports.page import about_line, pages
 from lossbook.reports.results import Results, remembered
 
 LARGE_MOVE = 0.10
-BY_URGENCY = ("quality", "placeholder", "large move", "hindsight", "warning", "fallback", "skip", "note")
-MOST_REASONS = 3  # for one subject; beyond that, one stands for them all
+# Their warnings are of data that are left out and of figures that are incomplete, not of a method's fit.
+URGENT_STAGES = ("quality", "solvency")
 
 
 def headlines(close: Results, line: str | None = None) -> list[Figure]:
@@ -33,12 +32,14 @@ def _headlines(close: Results, line: str | None) -> list[Figure]:
         before = {}
         if close.previous and page.has_results(close.previous):
             before = {each.label: plain(each.value) for each in page.headlines(close.previous, line)}
+        calibrated = _calibration_reused(close, page.stage)
         for figure in page.headlines(close, line):
             previous = before.get(figure.label)
             figures.append(
                 replace(
                     figure,
                     previous=previous if is_number(previous) else None,
+                    note="; ".join(filter(None, [figure.note, calibrated])),
                     link=figure.link or to(name, line=line),
                     is_placeholder=figure.is_placeholder or page.has_placeholders(close, line),
                 )
@@ -46,16 +47,37 @@ def _headlines(close: Results, line: str | None) -> list[Figure]:
     return figures
 
 
+def _calibration_reused(close: Results, stage: str | None) -> str:
+    """So that a figure which a monthly close carries over does not read as measured again and unchanged."""
+    notes = close.remarks[(close.remarks["stage"] == stage) & (close.remarks["subject"] == "calibration")]
+    if not any(reason.startswith("Reused") for reason in notes["reason"]):
+        return ""
+    return f"as at {Results(close.connection, close.run['calibration_run_id']).valuation_date}"
+
+
 def attention(close: Results, line: str | None = None) -> list[Attention]:
-    """Placeholders, large moves, hindsight, warnings, fallbacks and what pages add, most urgent first."""
-    remarks = about_line(close.remarks, line)
-    items = gathered(remarks[~remarks["kind"].isin(["skip", "note"])])
-    lines = (line,) if line else ()
-    items += filter(None, (_large_move(figure, close.currency, lines) for figure in headlines(close, line)))
+    """All that a person should look at before signing, most urgent first."""
+    return [*urgent(close, line), *on_methods(close, line)]
+
+
+def urgent(close: Results, line: str | None = None) -> list[Attention]:
+    """Data left out, placeholders, large moves, hindsight and incomplete figures."""
+    items: list[Attention] = []
     for page in pages().values():
         if page.attention and page.has_results(close):
             items += page.attention(close, line)
-    return sorted(items, key=lambda item: BY_URGENCY.index(item.kind))
+    lines = (line,) if line else ()
+    items += filter(None, (_large_move(figure, close.currency, lines) for figure in headlines(close, line)))
+    items += by_stage(_remarks(close, line, "placeholder")) + by_stage(_remarks(close, line, "hindsight"))
+    # The page on quality sums up the quarantine.
+    warnings = _remarks(close, line, "warning").query("subject != 'quarantine'")
+    return most_urgent_first(items + by_stage(warnings[warnings["stage"].isin(URGENT_STAGES)]))
+
+
+def on_methods(close: Results, line: str | None = None) -> list[Attention]:
+    """The other warnings, and the fallbacks."""
+    remarks = _remarks(close, line, "warning", "fallback")
+    return by_stage(remarks[(remarks["kind"] == "fallback") | ~remarks["stage"].isin(URGENT_STAGES)])
 
 
 def _large_move(figure: Figure, currency: str, lines: tuple[str, ...]) -> Attention | None:
@@ -68,32 +90,8 @@ def _large_move(figure: Figure, currency: str, lines: tuple[str, ...]) -> Attent
 
 def skipped(close: Results, line: str | None = None) -> list[Attention]:
     """What was not computed, and why."""
-    remarks = about_line(close.remarks, line)
-    return gathered(remarks[remarks["kind"] == "skip"])
+    return by_stage(_remarks(close, line, "skip"))
 
 
-def gathered(remarks: pd.DataFrame) -> list[Attention]:
-    """Remarks as a short list: lines with the same remark share an item."""
-    subjects: dict[tuple[str, str, str], dict[str, list[Any]]] = {}
-    for remark in remarks.fillna("").itertuples():
-        reasons = subjects.setdefault((remark.kind, remark.stage, remark.subject), {})
-        reasons.setdefault(remark.reason, []).append(remark)
-    items: list[Attention] = []
-    for reasons in subjects.values():
-        groups = list(reasons.values())
-        items += map(_as_one, groups if len(groups) <= MOST_REASONS else [list(chain(*groups))])
-    return sorted(items, key=lambda item: (BY_URGENCY.index(item.kind), bool(item.lines)))
-
-
-def _as_one(remarks: list[Any]) -> Attention:
-    first = remarks[0]
-    lines = tuple(dict.fromkeys(remark.line for remark in remarks if remark.line))
-    segments = list(dict.fromkeys(remark.segment for remark in remarks if remark.segment))
-    text = first.reason or in_words(first.subject)
-    if any(remark.reason != first.reason for remark in remarks):
-        example = ", ".join(filter(None, [first.line, first.segment])) or "the close"
-        text = f"{len(remarks):,} remarks on {first.subject.replace('_', ' ')}. That for {example}: {text}"
-    elif segments:
-        text = f"{text} ({some_of(segments)})"
-    link = to("decisions", line=lines[0] if len(lines) == 1 else "", kind=first.kind)
-    return Attention(first.kind, f"{in_words(first.stage)}: {text}", lines, link)
+def _remarks(close: Results, line: str | None, *kinds: str) -> pd.DataFrame:
+    return about_line(close.remarks[close.remarks["kind"].isin(kinds)], line)

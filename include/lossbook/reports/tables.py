@@ -10,12 +10,13 @@ import pandas as pd
 from lossbook.errors import UsageError, suggest
 from lossbook.reports.blocks import Column, Table
 from lossbook.reports.formats import in_words, plain, written
+from lossbook.reports.page import tables_on_placeholders
 from lossbook.reports.results import Results
 from lossbook.reports.text_formats import csv_lines
 from lossbook.warehouse import selection
 
 # Whole numbers that name something, and so take no thousands separator.
-_NAMING = re.compile(r"(^|_)(id|year)$")
+_NAMING = re.compile(r"(^|_)(id|(?<!per_)year)$")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,14 @@ class Window:
     columns: list[Column]
     count: int  # of all the rows that match, in the window or not
     records: Iterator[dict[str, Any]]
+
+
+def whole_table(close: Results, name: str) -> Table:
+    """A reporting table as a BI tool would see it."""
+    described = close.tables[name]
+    columns = [Column(column, column) for column in described.types]
+    is_placeholder = name in tables_on_placeholders(close)
+    return Table(name, close.rows(name), columns, described.purpose, is_placeholder=is_placeholder)
 
 
 def key_of(table: Table) -> str:

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime
-from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,17 @@ import xlsxwriter
 
 from lossbook.reports import summary, tables
 from lossbook.reports.blocks import Column, Table
-from lossbook.reports.formats import Unit, decimals_for, is_number, long_date, plain, some_of, written
+from lossbook.reports.findings import unfolded
+from lossbook.reports.formats import (
+    Unit,
+    decimals_for,
+    decimals_in_column,
+    in_words,
+    is_number,
+    long_date,
+    plain,
+    written,
+)
 from lossbook.reports.page import pages
 from lossbook.reports.results import Results
 
@@ -30,23 +40,19 @@ def write_workbook(close: Results, project: str, path: Path) -> None:
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         writer = _Writer(book, close)
         contents = book.add_worksheet("Contents")
-        entries = [writer.add(table, is_placeholder) for table, is_placeholder in _sheets(close)]
+        entries = [writer.add(table) for table in _sheets(close)]
         writer.fill_contents(contents, project, entries)
 
 
-def _sheets(close: Results) -> Iterator[tuple[Table, bool]]:
-    """Each sheet, and whether it rests on a placeholder."""
-    yield _headlines(close), False
-    yield _attention(close), False
-    marked = set()
+def _sheets(close: Results) -> Iterator[Table]:
+    yield _headlines(close)
+    yield _attention(close)
     for page in pages().values():
-        if is_placeholder := page.has_placeholders(close):
-            marked |= set(page.tables)
         if page.sheets and page.has_results(close):
-            yield from ((table, is_placeholder) for table in page.sheets(close))
-    for name, described in close.tables.items():
-        columns = [Column(column, column) for column in described.types]
-        yield Table(name, close.rows(name), columns, described.purpose), name in marked
+            for table in page.sheets(close):
+                yield replace(table, is_placeholder=table.is_placeholder or page.has_placeholders(close))
+    for name in close.tables:
+        yield tables.whole_table(close, name)
 
 
 def _headlines(close: Results) -> Table:
@@ -64,8 +70,8 @@ def _headlines(close: Results) -> Table:
 
 
 def _attention(close: Results) -> Table:
-    items = [*summary.attention(close), *summary.skipped(close)]
-    rows = [(item.kind, some_of(item.lines), item.text) for item in items]
+    items = unfolded([*summary.attention(close), *summary.skipped(close)])
+    rows = [(item.kind, ", ".join(item.lines), item.text) for item in items]
     frame = pd.DataFrame(rows, columns=["kind", "lines", "remark"])
     return Table("Attention", frame, note="What needs attention, and what was skipped.")
 
@@ -79,9 +85,9 @@ class _Writer:
         self.quiet = book.add_format({"font_color": "#566473"})
         self.header = {"bold": True, "font_color": "#ffffff", "bg_color": "#14283c", "text_wrap": True}
 
-    def add(self, table: Table, is_placeholder: bool) -> tuple[str | None, str, int, str]:
+    def add(self, table: Table) -> tuple[str | None, str, int, str]:
         """Write a table's sheet. Return its name, or None if it has none, its title, rows and description."""
-        note = f"{table.note} {PLACEHOLDER}".strip() if is_placeholder else table.note
+        note = f"{table.note} {PLACEHOLDER}".strip() if table.is_placeholder else table.note
         found = tables.window(self.close, table, limit=0)
         count = found.count
         if count == 0:
@@ -121,12 +127,13 @@ class _Writer:
     def _write_rows(self, sheet: Any, table: Table) -> None:
         found = tables.window(self.close, table)
         sample = list(islice(found.records, SAMPLE_ROWS))
-        decimals = []
+        writers = []
         for position, column in enumerate(found.columns):
             values = [record[column.name] for record in sample]
-            decimals.append(decimals_for(values, column.unit))
+            decimals = decimals_for(values, column.unit)
+            writers.append((column.name, self._cell_writer(sheet, position, column.unit, decimals)))
             label = tables.heading(column, self.close.currency)
-            widest = max(len(written(value, column.unit, decimals[-1])) for value in values)
+            widest = max(len(written(value, column.unit, decimals)) for value in values)
             sheet.set_column(position, position, min(max(widest, len(label) + 2, 8) + 2, 100))
             side = "right" if any(map(is_number, values)) else "left"
             sheet.write_string(
@@ -134,26 +141,36 @@ class _Writer:
             )
         records = chain(sample, found.records, [dict(table.total)] if table.total else [])
         for row, record in enumerate(records, HEADER_ROW + 1):
-            for position, column in enumerate(found.columns):
-                if (value := record.get(column.name)) is not None:
-                    self._write_cell(sheet, row, position, value, column.unit, decimals[position])
+            for name, write in writers:
+                if (value := record.get(name)) is not None:
+                    write(row, value)
         sheet.freeze_panes(HEADER_ROW + 1, table.frozen_columns)
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + found.count, len(found.columns) - 1)
 
-    def _write_cell(self, sheet: Any, row: int, position: int, value: Any, unit: Unit, decimals: int) -> None:
-        """Each kind by its own call, since the general one would take text for a formula or a link."""
-        if isinstance(value, bool):
-            sheet.write_boolean(row, position, value)
-        elif is_number(value) and math.isfinite(value):
-            places = decimals_for([value]) if unit == "number" else decimals
-            sheet.write_number(row, position, value, self._format(_number_pattern(unit, places)))
-        elif isinstance(value, datetime):
-            moment = value.astimezone(UTC).replace(tzinfo=None)
-            sheet.write_datetime(row, position, moment, self._format('yyyy-mm-dd hh:mm "UTC"'))
-        elif isinstance(value, date) and value.year >= 1900:  # Excel has no earlier dates
-            sheet.write_datetime(row, position, value, self._format("yyyy-mm-dd"))
-        elif text := written(value, unit):
-            _write_text(sheet, row, position, text)
+    def _cell_writer(
+        self, sheet: Any, position: int, unit: Unit, decimals: int
+    ) -> Callable[[int, Any], None]:
+        """Each kind has its own call, since the general one would take text for a formula or a link."""
+        column_format = self._format(_number_pattern(unit, decimals))
+        day_format, time_format = self._format("yyyy-mm-dd"), self._format('yyyy-mm-dd hh:mm "UTC"')
+
+        def write(row: int, value: Any) -> None:
+            if isinstance(value, str):
+                _write_text(sheet, row, position, in_words(value) if unit == "code" else value)
+            elif isinstance(value, bool):
+                sheet.write_boolean(row, position, value)
+            elif isinstance(value, (int, float)) and math.isfinite(value):
+                places = decimals_in_column(value, unit, decimals)
+                shown = column_format if places == decimals else self._format(_number_pattern(unit, places))
+                sheet.write_number(row, position, value, shown)
+            elif isinstance(value, datetime):
+                sheet.write_datetime(row, position, value.astimezone(UTC).replace(tzinfo=None), time_format)
+            elif isinstance(value, date) and value.year >= 1900:  # Excel has no earlier dates
+                sheet.write_datetime(row, position, value, day_format)
+            else:
+                _write_text(sheet, row, position, written(value, unit))
+
+        return write
 
     def _format(self, pattern: str) -> Any:
         if pattern not in self.formats:
@@ -168,7 +185,6 @@ class _Writer:
         return next(name for name in chain([stem], numbered) if name.lower() not in taken)
 
 
-@cache
 def _number_pattern(unit: Unit, places: int) -> str:
     if unit == "text":  # a year or an id
         return "0"
@@ -179,4 +195,5 @@ def _write_text(sheet: Any, row: int, position: int, text: str) -> None:
     if len(text) > LONGEST_TEXT:
         ending = " [cut here: `lossbook show` has the whole text]"
         text = text[: LONGEST_TEXT - len(ending)] + ending
-    sheet.write_string(row, position, text)
+    if text:
+        sheet.write_string(row, position, text)

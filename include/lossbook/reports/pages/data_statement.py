@@ -70,7 +70,7 @@ def _limits(close: Results) -> Iterator[tuple[str, str, str]]:
         remarks["stage"].isin(_STAGES) & remarks["kind"].isin(["hindsight", "placeholder", "fallback"])
     ]
     for (subject, reason), lines in remarks.groupby(["subject", "reason"])["line"]:
-        where = f" Lines: {', '.join(lines.dropna())}." if lines.notna().any() else ""
+        where = f" Lines: {', '.join(lines.dropna().unique())}." if lines.notna().any() else ""
         yield "appropriateness", in_words(subject), reason + where
 
 
@@ -80,6 +80,6 @@ PAGE = Page(
     order=620,
     build=build,
     stage="solvency",
-    tables=("technical_provisions", "data_quality"),
+    tables=("technical_provisions",),
     sheets=sheets,
 )

@@ -18,7 +18,9 @@ def build(close: Results, view: View) -> Iterator[Block]:
         is_placeholder = pages()["reserves"].has_placeholders(close, line)
         for chart in (by_line_chart(close, totals), by_origin_chart(close, line)):
             yield replace(chart, is_placeholder=is_placeholder)
-    yield Findings("Needs attention", summary.attention(close, line), "Nothing needs attention.")
+    yield Findings("Needs attention", summary.urgent(close, line), "Nothing needs attention.")
+    if remarks := summary.on_methods(close, line):
+        yield Findings("Remarks on the methods", remarks)
     yield Findings("Skipped", summary.skipped(close, line), "Nothing was skipped.")
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lossbook.reports.blocks import Attention, Column, Columns, Figure, Table, code, money, to
+from lossbook.reports.findings import gathered
 from lossbook.reports.formats import counted, in_words
-from lossbook.reports.page import Block, Page, View
+from lossbook.reports.page import Block, Page, View, about_line
 from lossbook.reports.results import Results
 
 CHECK: Columns = [code("input"), code("check_name", "Check")]
@@ -58,7 +59,18 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
 
 
 def attention(close: Results, line: str | None) -> Iterator[Attention]:
-    """Failed checks that quarantine nothing. The gate's own remarks tell of the others."""
+    """The quarantine in one item, and each failed check that quarantines nothing."""
+    inputs = close.totals("quarantine", ["input"], line=line)
+    if len(inputs):
+        counts = ", ".join(f"{rows:,} of {name.replace('_', ' ')}" for name, rows in inputs.itertuples(False))
+        remarks = about_line(close.remarks.query("subject == 'quarantine'"), line)
+        yield Attention(
+            "quality",
+            f"Quarantined rows are in no figure: {counts}.",
+            (line,) if line else (),
+            to("quality", line=line),
+            parts=tuple(gathered(remarks)),
+        )
     quarantined = close.totals("quarantine", ["input", "check_name"])
     failed = close.read("data_quality", status=["failed", "error"])
     failed = failed.merge(quarantined, on=["input", "check_name"], how="left")

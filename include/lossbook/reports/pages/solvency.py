@@ -116,15 +116,18 @@ def _provisions(close: Results) -> Iterator[Block]:
 
     lines = rows.pivot(index="line", columns="provision", values="gross")
     by_line = rows.groupby("line")
-    lines = lines.join(by_line[["recoverables", "default_adjustment", "net_provision"]].sum())
-    if close.previous and close.previous.count("technical_provisions"):
-        before = close.previous.totals("technical_provisions", ["line"], ["net_provision"]).set_index("line")
-        lines["change"] = lines["net_provision"] - before["net_provision"].reindex(lines.index, fill_value=0)
+    lines = lines.join(by_line[["recoverables", "default_adjustment"]].sum(min_count=1))
+    lines["net_provision"] = by_line["net_provision"].sum()
+    total = lines.sum(min_count=1)
+    if close.previous and close.previous.count("technical_provisions", basis=basis):
+        now, before = _complete_provisions(close), _complete_provisions(close.previous)
+        lines["change"] = now - before.reindex(now.index, fill_value=0)
+        total["change"] = now.sum(skipna=False) - before.sum(skipna=False)
     labels = {"claims": "Claims provision", "premium": "Premium provision", "change": "Since the last close"}
     yield Table(
         "Provisions by line",
         lines.assign(
-            solvency_line=by_line["solvency_line"].first(), lacks=by_line["lacks"].first()
+            solvency_line=by_line["solvency_line"].first(), lacks=by_line["lacks"].agg(_all_gaps)
         ).reset_index(),
         [
             "line",
@@ -133,8 +136,18 @@ def _provisions(close: Results) -> Iterator[Block]:
             *(["lacks"] if rows["lacks"].notna().any() else []),
         ],
         f"Gross, then what leads to net; {basis}.",
-        total={"line": "Total", **lines.sum()},
+        total={"line": "Total", **total},
     )
+
+
+def _complete_provisions(close: Results) -> pd.Series:
+    """Net, by line; NaN where a part lacks something, since supplying it is not a change."""
+    rows = close.read("technical_provisions")
+    return rows["net_provision"].where(rows["lacks"].isna()).groupby(rows["line"]).sum(skipna=False)
+
+
+def _all_gaps(lacks: pd.Series) -> str:
+    return "; ".join(lacks.dropna().str.split("; ").explode().unique())
 
 
 def _tree(close: Results) -> Table:
@@ -148,8 +161,9 @@ def _tree(close: Results) -> Table:
     )
     columns: Columns = [Column("name", "Component", "text"), money("requirement", "Amount"), code("status")]
     if close.previous and close.previous.count("solvency_capital"):
-        rows["previous"] = _capital(close.previous)["requirement"]
-        rows["change"] = rows["requirement"] - rows["previous"]
+        before = _capital(close.previous)
+        rows["previous"] = before["requirement"].where(before["lacks"].isna())
+        rows["change"] = rows["requirement"].where(rows["lacks"].isna()) - rows["previous"]
         columns = [*columns, money("previous", f"At {close.previous.valuation_date}"), money("change")]
     note = "A module is less than the sum of its parts by their diversification."
     return Table("Capital tree", rows[rows["status"] != "not_applicable"], columns, note, page_size=50)
@@ -203,6 +217,8 @@ def _own_models(close: Results) -> Iterator[Block]:
     rows = close.read("own_model_comparisons", ["model"])
     if rows.empty:
         return
+    own = close.remarks[close.remarks["stage"].isin(rows["model"])]
+    is_placeholder = bool((own["kind"] == "placeholder").any())
     yield Heading("Own models")
     yield Chart(
         "Formula against own model",
@@ -214,9 +230,11 @@ def _own_models(close: Results) -> Iterator[Block]:
             Bars(rows["model"], rows["capital"], "Own model"),
         ],
         wide=True,
+        is_placeholder=is_placeholder,
     )
     amounts = [money("requirement", "Standard formula"), money("capital", "Own model")]
-    yield Table("The basis of each figure", rows, [code("model"), *amounts, code("basis"), "caveat"])
+    columns: Columns = [code("model"), *amounts, code("basis"), "caveat"]
+    yield Table("The basis of each figure", rows, columns, is_placeholder=is_placeholder)
 
 
 PAGE = Page(
@@ -225,7 +243,7 @@ PAGE = Page(
     order=600,
     build=build,
     stage="solvency",
-    rests_on=("reserves", "net_reserves"),
+    rests_on=("triangles", "reserves", "net_reserves"),
     tables=(
         "technical_provisions",
         "solvency_capital",

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lossbook.reports.blocks import Column, Table
+from lossbook.reports.blocks import Table
 from lossbook.reports.page import Block, Page, View
 from lossbook.reports.results import Results
+from lossbook.reports.tables import whole_table
 
 
 def build(close: Results, view: View) -> Iterator[Block]:
     name = view.select("name", sorted(close.tables, key=lambda name: name != "reserve_totals"), "Table")
     described = close.tables[name]
-    yield Table(name, close.rows(name), [Column(each, each) for each in described.types], described.purpose)
+    yield whole_table(close, name)
     meanings = pd.DataFrame({"type": described.types, "meaning": described.meanings})
     yield Table("Its columns", meanings.reset_index(names="column"), page_size=50)
 

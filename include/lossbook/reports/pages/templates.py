@@ -78,7 +78,7 @@ PAGE = Page(
     order=610,
     build=build,
     stage="solvency",
-    rests_on=("reserves", "net_reserves"),
+    rests_on=("triangles", "reserves", "net_reserves"),
     tables=("solvency_templates",),
     sheets=sheets,
 )
