@@ -107,6 +107,7 @@ class Stage:
     writes: tuple[str, ...]
     reads: tuple[str, ...] = ()  # further frames, which may be empty
     previous: tuple[str, ...] = ()  # tables of the latest annual close before this date; empty with none
+    borrows: tuple[str, ...] = ()  # line settings of other stages that its calibration rests on too
     calibrates: bool = False  # a monthly close reuses these tables from the latest annual one
     by_line: bool = False  # no line's results depend on another's, so batches of lines may run apart
 

@@ -2,8 +2,6 @@ SELECT
     line, origin,
     -- Where any of a line's claims have case reserves, paid stands in for the incurred of the others.
     CASE WHEN bool_or(bool_or(basis = 'incurred')) OVER (PARTITION BY line) THEN 'incurred' ELSE 'paid' END AS basis,
-    count(*) AS claims,
-    count(*) FILTER (WHERE is_open) AS open_claims,
     coalesce(sum(amount) FILTER (WHERE is_open), 0) AS open_amount,
     coalesce(sum(amount) FILTER (WHERE NOT is_open), 0) AS closed_amount
 FROM claim_balances

@@ -57,13 +57,13 @@ def choose_copula(
     uniforms: np.ndarray,
     random: np.random.Generator,
     criterion: Criterion = "ranks",
-    draws: int = 199,
+    resamples: int = 199,
 ) -> Selection:
     """Take the best fit whose family Cramér-von Mises' test does not reject at 5%.
 
     "ranks" sums the squared ranks on AIC, the two distances and the two tails, the upper one counting twice.
     Equal scores go to the heavier upper tail. Testing stops at the first family that passes, and with
-    no `draws` nothing is tested. If all are rejected, "ranks" keeps its best, and "aic" takes
+    no `resamples` nothing is tested. If all are rejected, "ranks" keeps its best, and "aic" takes
     the better of the families with an upper tail, which is the prudent side.
     """
     candidates = {fit.family: assess(fit, uniforms) for fit in fits}
@@ -89,9 +89,9 @@ def choose_copula(
     streams = dict(zip(candidates, random.spawn(len(candidates)), strict=True))
     tests: dict[Family, FitTest] = {}
     for family in ranked:
-        if draws:
-            tests[family] = bootstrap_test(family, uniforms, streams[family], draws)
-        if not draws or tests[family].cramer_von_mises_p >= TEST_LEVEL:
+        if resamples:
+            tests[family] = bootstrap_test(family, uniforms, streams[family], resamples)
+        if not resamples or tests[family].cramer_von_mises_p >= TEST_LEVEL:
             return Selection(candidates, scores, tests, family, is_adequate=True)
     prudent = [family for family in ranked if criterion == "aic" and family in UPPER_TAILED]
     return Selection(candidates, scores, tests, (prudent or ranked)[0], is_adequate=False)

@@ -98,5 +98,13 @@ STAGE = Stage(
         "law_fits",
     ),
     previous=("sector_groups", "risk_measures"),
+    borrows=(
+        "first_origin",
+        "history_from",
+        "keep_threshold",
+        "maxima_block",
+        "min_exceedances",
+        "share_tolerance",
+    ),
     calibrates=True,
 )

@@ -93,5 +93,6 @@ STAGE = Stage(
         "correlations",
         "capital_totals",
     ),
+    borrows=("large_claim_cap", "solvency_line"),
     calibrates=True,
 )

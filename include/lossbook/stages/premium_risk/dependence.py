@@ -148,5 +148,5 @@ def _fit(context: Context, line: str, other: str | None, pair: np.ndarray, is_te
         likely = fits if estimator == "canonical" else []
         errors = {fit.family: information_std_errors(fit, uniforms)[0] for fit in likely}
     random = context.random(line, f"copula tests with {other}")
-    selection = choose_copula(fits, uniforms, random, draws=settings.resamples if is_tested else 0)
+    selection = choose_copula(fits, uniforms, random, resamples=settings.resamples if is_tested else 0)
     return PairFit(line, other, selection, errors, estimator)

@@ -14,8 +14,7 @@ def claim_ultimates(context: Context, patterns: pd.DataFrame, reserves: pd.DataF
     rows_of = patterns.groupby(["line", "basis", "money"]).indices
 
     developed = []
-    amounts = context.frames["claims_by_origin"][["line", "basis", "origin", "open_amount", "closed_amount"]]
-    for (line, basis), origins in amounts.groupby(["line", "basis"]):
+    for (line, basis), origins in context.frames["claims_by_origin"].groupby(["line", "basis"]):
         if (line, basis, "nominal") not in rows_of:
             continue
         ages = month_of(context.valuation_date) - month_of(origins["origin"]) + 1
