@@ -82,3 +82,9 @@ def test_the_command_line_starts_without_its_heavy_packages():
     heavy = "{'pandas', 'numpy', 'sqlalchemy', 'pyarrow', 'pydantic'}"
     script = f"import sys, lossbook.cli; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_a_date_in_the_future_is_pointed_out(insurer):
+    store_triangle(insurer)
+    assert "in the future" in insurer.command("check", "--as-of", "2124-12-31").err
+    assert "in the future" not in insurer.command("check", "--as-of", "2024-12-31").err

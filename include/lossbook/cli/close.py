@@ -1,5 +1,6 @@
 """`lossbook check` and `lossbook run`."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 import typer
@@ -39,6 +40,8 @@ def _close(
     only: str | None = None,
 ) -> None:
     valuation_date = parse_valuation_date(as_of)
+    if valuation_date > date.today():
+        typer.echo(f"Note: {valuation_date} is in the future, so its data cannot be complete.", err=True)
     from lossbook.cli.summary import print_summary
     from lossbook.cli.terminal import progress
     from lossbook.close.run import run_close

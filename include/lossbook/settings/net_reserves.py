@@ -36,7 +36,7 @@ class NetReserveSettings(Section):
     """What that law is fitted to: known claims, with the open ones developed by the chain ladder, or the
     ultimates of the resampling model. `auto` takes those if there are 100 large claims with histories."""
     large_claim_cap: PositiveFloat | Literal["auto"] = "auto"
-    """The most that a simulated claim can cost, as-if, here and in premium risk. Set it from policy limits."""
+    """The most that a simulated claim can cost, as-if, here and in premium risk. Use the policy limit."""
     large_claim_count_method: Literal["additive", "additive_weighted", "chain_ladder"] = "additive"
     """How the number of large claims is projected: by the simple or weighted mean of the origins' rates
     per unit of exposure, or by the chain ladder, which leaves a year with none at none."""
