@@ -28,6 +28,7 @@ def url(new_insurer):
     insurer = new_insurer()
     insurer.configure("[lines.fire]\nsolvency_line = 7\n[lines.motor]\nsolvency_line = 4\n")
     store_triangle(insurer)
+    insurer.store("solvency_figures", "valued_on,item,amount\n2024-12-31,intangibles,7\n2024-12-31,add_on,5")
     insurer.close("2023-12-31")
     insurer.close("2024-12-31")
     return insurer.command("bi", "--format", "url").out.strip()
@@ -90,6 +91,7 @@ def test_a_partial_scr_adds_up_and_is_not_shown_as_the_scr(query):
     assert tree["partial_scr"] > 0
     assert query(named("solvency_capital"), [], ["SCR", "MCR", "Cover"], latest) == [(None, None, None)]
     assert query(named("technical_provisions"), [], ["Gross", "Discounted"], latest) == [(None, None)]
+    assert query(named("segment_risks"), [], ["Premium volume"], latest) == [(None,)]
 
 
 def test_each_dashboard_starts_at_its_latest_close():

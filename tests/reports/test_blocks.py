@@ -149,6 +149,12 @@ def test_the_overview_leads_with_a_few_items_and_holds_every_remark(close):
     assert said == Counter(item.text for item in findings.gathered(close.remarks.query("kind != 'note'")))
 
 
+def test_the_synthetic_insurer_has_a_complete_scr_at_each_close(close):
+    for each in (close, close.previous):
+        assert each.distinct("solvency_capital", "lacks") == []
+        assert "SCR" in [figure.label for figure in summary.headlines(each)]
+
+
 def test_a_monthly_close_dates_the_headlines_that_it_carries_over(close):
     is_dated = {each.link.page: "as at 2025-12-31" in each.note for each in summary.headlines(close)}
 

@@ -5,6 +5,8 @@ import pytest
 
 from lossbook.reports.app import create_app
 from lossbook.reports.page import pages
+from lossbook.reports.render import Rendering, path_of
+from lossbook.reports.results import reading
 from tests.reports.browser import reader, serving
 
 
@@ -37,8 +39,12 @@ def schedule_p(insurer, data):
 def test_every_page_opens(insurer, shared_data, browser, load, line, filled, empty):
     load(insurer, shared_data)
 
+    # A page with no results draws nothing, so it needs no browser.
+    with reading(insurer.engine) as close:
+        without = [name for name, page in pages().items() if not page.has_results(close)]
+        texts = {name: Rendering(close, name, {}, path_of).html() for name in without}
     with serving(create_app(lambda: insurer.engine, "Public")) as home, reader(browser, home) as person:
-        texts = {name: person.open(name) for name in pages()}
+        texts |= {name: person.open(name) for name in pages() if name not in without}
         person.open("")
         person.choose("line", line)
 

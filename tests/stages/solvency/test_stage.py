@@ -151,6 +151,15 @@ def test_operational_risk_says_where_it_cannot_measure_growth(rerun, before, gro
     assert remark in rerun.said if remark else "operational risk" not in rerun.said
 
 
+def test_the_risk_margin_bears_all_catastrophe_risk_where_no_new_business_is_known(rerun):
+    def first_year(premium):
+        tables = rerun(figures={("next_year_premium", line): premium for line in ("fire", "motor")})
+        return tables["risk_margin_years"]["requirement"].iloc[0]
+
+    assert first_year(0.0) == pytest.approx(first_year(1.0))
+    assert first_year(0.0) > first_year(1e9)
+
+
 def test_a_period_with_no_premium_does_not_raise_the_loss_ratio(rerun, small):
     reserves = small.context.frames["selected_reserves"]
     is_first = reserves["origin"].dt.year == 2023

@@ -28,17 +28,16 @@ def risk_margin(
         basic = standard_formula.aggregate(lasting | more)["basic"]
         return basic + standard_formula.operational_risk(book.rules, basic, gross_estimate)
 
-    next_year = volumes["next"].sum()
-    in_force = min(volumes["existing"].sum() / next_year, 1.0) if next_year > 0 else 0.0
+    unexpired = volumes["existing"].sum()
+    in_force = unexpired / max(volumes["next"].sum(), unexpired) if unexpired > 0 else 0.0
     premiums, reserves = (underwriting.by_segment(volumes[name]) for name in ("existing", "reserve"))
     existing = underwriting.risk(premiums, reserves)
     first_year = {name: in_force * amounts[name] for name in PERILS}
     first_year |= {"premium_reserve": existing.capital, "lapse": amounts["lapse"]}
     as_reserves = underwriting.risk(0.0, underwriting.by_segment(remaining[0]))
     estimates, total = underwriting.estimates, remaining.sum().to_numpy()
-    later = requirement(
-        {"premium_reserve": as_reserves.capital}, estimates[["benefits", "expenses"]].sum().sum()
-    )
+    outgo = estimates["benefits"].sum() + estimates["expenses"].sum()
+    later = requirement({"premium_reserve": as_reserves.capital}, outgo)
     requirements = later * total / total[0] if total[0] > 0 else np.zeros(len(total))
     requirements[0] = requirement(first_year, estimates["gross"].sum())
     costs = standard_formula.margin_costs(book.rules, requirements, book.curve)
