@@ -145,7 +145,7 @@ INSERT INTO lossbook.glossary VALUES
 ('rate_variation', 'The coefficient of variation of expected attritional claims over up to four growing windows of experience.'),
 ('expected_attritional', 'Next year''s expected claims, each limited to the credibility cap.'),
 ('expected_capped', 'Next year''s expected claims, each limited to the large-loss threshold.'),
-('expected_claims', 'Next year''s expected claims in all layers, at the valuation period''s cost level, less what the settings set aside.'),
+('expected_claims', 'A year''s expected claims in all layers, less what the settings set aside: next year''s at the valuation period''s cost level, or those projected for the row''s projection_year.'),
 ('within_variance', 'The variance of a contract''s yearly rate at unit weight; empty if no contract has two years.'),
 ('between_variance', 'The variance of true rates between the contracts of a segment.'),
 ('segment_variance', 'The variance of true rates between segments, in the hierarchical model.'),

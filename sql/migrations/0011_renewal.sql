@@ -64,7 +64,7 @@ CREATE TABLE results.price_sensitivities (
     PRIMARY KEY (run_id, line, model)
 );
 COMMENT ON TABLE results.price_sensitivities IS
-    'The slope of the log odds of lapsing on the logarithm of offered over expiring premium: crude, and adjusted for size, age and risk class.';
+    'The slope of the log odds of lapsing on the logarithm of offered over expiring premium: crude, and adjusted for size, age, year and risk class.';
 
 CREATE TABLE results.contract_values (
     run_id bigint NOT NULL,
@@ -80,7 +80,6 @@ CREATE TABLE results.contract_values (
     z double precision NOT NULL,
     own_claims double precision NOT NULL,
     collective_claims double precision NOT NULL,
-    expected_attritional double precision NOT NULL,
     expected_claims double precision NOT NULL,
     atypical_cost double precision NOT NULL,
     climatic_cost double precision NOT NULL,
@@ -95,9 +94,7 @@ CREATE TABLE results.contract_values (
     ecr double precision NOT NULL,
     pv_premium double precision NOT NULL,
     duration double precision NOT NULL,
-    mean_premium double precision NOT NULL,
     mean_ecr double precision,
-    mean_gain double precision NOT NULL,
     value double precision NOT NULL,
     value_1y double precision NOT NULL,
     value_5y double precision NOT NULL,
@@ -118,17 +115,14 @@ CREATE TABLE results.contract_values (
 COMMENT ON TABLE results.contract_values IS
     'The coming year and the lifetime value of each contract in force. Not a Solvency II figure: it counts future renewals.';
 
-CREATE TABLE results.client_values (
-    run_id bigint NOT NULL,
-    client_id text NOT NULL,
+-- The columns that clients and distributors share.
+CREATE TABLE results.holder_figures (
     contracts bigint NOT NULL,
     premium double precision NOT NULL,
     ecr double precision NOT NULL,
     pv_premium double precision NOT NULL,
     duration double precision NOT NULL,
-    mean_premium double precision NOT NULL,
     mean_ecr double precision,
-    mean_gain double precision NOT NULL,
     value double precision NOT NULL,
     value_1y double precision NOT NULL,
     value_5y double precision NOT NULL,
@@ -144,7 +138,13 @@ CREATE TABLE results.client_values (
     grade integer NOT NULL,
     previous_grade integer,
     previous_value double precision,
-    has_placeholder boolean NOT NULL,
+    has_placeholder boolean NOT NULL
+);
+
+CREATE TABLE results.client_values (
+    run_id bigint NOT NULL,
+    client_id text NOT NULL,
+    LIKE results.holder_figures,
     PRIMARY KEY (run_id, client_id)
 );
 COMMENT ON TABLE results.client_values IS
@@ -155,37 +155,16 @@ CREATE TABLE results.distributor_values (
     distributor_id text NOT NULL,
     channel text,
     tier integer,
-    contracts bigint NOT NULL,
-    premium double precision NOT NULL,
-    ecr double precision NOT NULL,
-    pv_premium double precision NOT NULL,
-    duration double precision NOT NULL,
-    mean_premium double precision NOT NULL,
-    mean_ecr double precision,
-    mean_gain double precision NOT NULL,
-    value double precision NOT NULL,
-    value_1y double precision NOT NULL,
-    value_5y double precision NOT NULL,
-    value_10y double precision NOT NULL,
-    unit_value double precision NOT NULL,
-    percentile double precision NOT NULL,
-    profitable_share double precision NOT NULL,
-    recent_premium double precision NOT NULL,
-    recent_claims double precision NOT NULL,
-    flagged_share double precision NOT NULL,
-    flagged_premium_share double precision NOT NULL,
-    score double precision NOT NULL,
-    grade integer NOT NULL,
-    previous_grade integer,
-    previous_value double precision,
+    LIKE results.holder_figures,
     other_premium double precision,
     other_value double precision,
     needs_review boolean NOT NULL,
-    has_placeholder boolean NOT NULL,
     PRIMARY KEY (run_id, distributor_id)
 );
 COMMENT ON TABLE results.distributor_values IS
     'The value of each distributor, and its grade within its main channel, which counts other_value too.';
+
+DROP TABLE results.holder_figures;
 
 CREATE TABLE results.distributor_lines (
     run_id bigint NOT NULL,
@@ -385,9 +364,7 @@ INSERT INTO lossbook.glossary VALUES
 ('ecr', 'The Economic Combined Ratio of the coming year: the combined ratio less interest, plus tax and the cost of risk. Below 1 pays for its capital.'),
 ('booked_ecr', 'The mean of the last five yearly ECRs in the accounts, where they are given.'),
 ('pv_premium', 'The present value of projected premiums, after lapses.'),
-('mean_premium', 'pv_premium over duration.'),
 ('mean_ecr', 'The ECR over the whole projection: 1 less value over pv_premium.'),
-('mean_gain', 'mean_premium times 1 less mean_ecr. Times duration, it is the value.'),
 ('value', 'What the row is worth: for contracts, the present value of economic profit over the horizon; in a template, the cell''s figure.'),
 ('value_1y', 'The part of the value that comes in the first year.'),
 ('value_5y', 'The part of the value that comes in the first five years.'),

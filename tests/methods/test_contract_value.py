@@ -10,6 +10,7 @@ from lossbook.methods.contract_value import (
     Contracts,
     break_even_increase,
     costs,
+    present_value,
     project,
     value_contracts,
 )
@@ -38,7 +39,7 @@ def test_a_worked_contract_from_its_first_year_to_its_value():
         value_contracts(one(), BASIS),
     )
 
-    amounts = [first.loss_ratio * 2000, first.combined_ratio * 2000, first.interest, first.tax]
+    amounts = [first.claims, first.combined, first.interest, first.tax]
     assert np.ravel(amounts) == pytest.approx([1146.662, 1876.662, 17.200, 39.135], abs=1e-3)
     assert [*flows.ecr[0, :2], flows.in_force[0, 0]] == pytest.approx(
         [0.979298, 0.977967, 0.918543], abs=1e-6
@@ -71,6 +72,24 @@ def test_without_trends_value_is_a_geometric_series(retention, claims, age):
     series = [margin * q * (1 - q**years) / (1 - q) for years in (1, 5, 10, 30)]
     found = np.ravel([values.value_1y, values.value_5y, values.value_10y, values.value])
     assert found == pytest.approx(series, abs=1e-6)
+
+
+@given(st.integers(0, 1000), st.sampled_from(["conditional", "first_year_certain", "from_inception"]))
+def test_annuity_factors_give_the_sum_of_the_yearly_flows(seed, rule):
+    random = np.random.default_rng(seed)
+    book = Contracts(*random.uniform(100, 900, (2, 20)), random.random(20), random.integers(0, 12, 20))
+    basis = replace(
+        BASIS,
+        retention=random.uniform(-0.1, 1, 8).clip(0),
+        frequency_trend=random.uniform(-0.1, 0.1, 6),
+        first_year_uplift=0.1,
+        price_trend=0.05,
+        trend_fade_years=seed % 4,
+        horizon=1 + seed % 35,
+        in_force_rule=rule,
+    )
+
+    assert present_value(book, basis) == pytest.approx(project(book, basis).value.sum(axis=1), abs=1e-8)
 
 
 def test_the_gap_between_price_and_cost_closes_evenly():

@@ -67,6 +67,22 @@ def test_a_model_that_the_data_cannot_settle_is_refused(factors, outcome):
         fit_glm(pd.DataFrame(factors), np.array(outcome, float), "binomial")
 
 
+@pytest.mark.parametrize("family", ["poisson", "binomial"])
+def test_a_solver_that_rounding_stalls_at_the_optimum_has_not_failed(family, monkeypatch):
+    """On a large book, rounding can keep the gradient above the solver's tolerance. Here it must."""
+    random = np.random.default_rng(1)
+    factors = pd.DataFrame({"size": random.normal(size=2000), "roof": random.integers(7, size=2000)})
+    outcome = (random.random(2000) < 0.3).astype(float)
+    plain, regressor = fit_glm(factors, outcome, family, ridge=5), glum.GeneralizedLinearRegressor
+    monkeypatch.setattr(
+        glum, "GeneralizedLinearRegressor", lambda **options: regressor(**options | {"gradient_tol": 1e-30})
+    )
+
+    stalled = fit_glm(factors, outcome, family, ridge=5)
+
+    assert stalled.linear(factors) == pytest.approx(plain.linear(factors), abs=1e-6)
+
+
 def test_a_fit_that_does_not_converge_is_refused(monkeypatch):
     hurried = partial(glum.GeneralizedLinearRegressor, max_iter=1)
     monkeypatch.setattr(glum, "GeneralizedLinearRegressor", hurried)

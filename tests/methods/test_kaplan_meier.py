@@ -70,6 +70,15 @@ def test_without_censoring_the_curve_and_its_error_are_binomial(exits):
     assert ((lower >= 0) & (lower <= curve.survival) & (curve.survival <= upper) & (upper <= 1)).all()
 
 
+@pytest.mark.parametrize("last_exit", [7, 7.5, -1, 1e9])
+def test_a_long_list_is_counted_in_full_whatever_its_last_time(last_exit):
+    exits = np.append(np.random.default_rng(1).integers(1, 10, 150_000), last_exit)
+
+    curve = kaplan_meier(exits, np.ones(len(exits), bool))
+
+    assert curve.at_risk.tolist() == [(exits >= time).sum() for time in np.unique(exits)]
+
+
 def test_impossible_lives_are_refused():
     with pytest.raises(ValueError, match="before its exit"):
         kaplan_meier([2], [True], [2])

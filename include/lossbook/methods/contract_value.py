@@ -66,7 +66,7 @@ class Basis:
 
 @dataclass(frozen=True)
 class Costs:
-    """What a year costs, in money. Interest is a credit."""
+    """What a premium has to pay for, in money. Interest is a credit."""
 
     expected_claims: Floats
     atypical_cost: Floats
@@ -77,9 +77,13 @@ class Costs:
     interest: Floats
     tax: Floats
     risk_cost: Floats
-    loss_ratio: Floats
-    combined_ratio: Floats
-    ecr: Floats
+    claims: Floats  # the first three
+    combined: Floats  # the first six
+
+    @property
+    def total(self) -> Floats:
+        """Over premium, it is the ECR. Below 1, a contract pays for its claims, expenses, tax and capital."""
+        return self.combined - self.interest + self.tax + self.risk_cost
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ class Values:
 
 
 def costs(premium: Floats, expected_claims: Floats, basis: Basis, cost_level: Floats | float = 1.0) -> Costs:
-    """The ECR and its parts. Below 1, the contract pays for its claims, expenses, tax and capital."""
+    """The parts of the ECR. `cost_level` multiplies the unit cost."""
     atypical, climatic = premium * basis.atypical_rate, premium * basis.climatic_rate
     claims = expected_claims + atypical + climatic
     expenses = premium * basis.expense_rate + basis.unit_cost * cost_level
@@ -120,28 +124,19 @@ def costs(premium: Floats, expected_claims: Floats, basis: Basis, cost_level: Fl
     risk_cost = premium * basis.risk_cost_rate
     return Costs(
         expected_claims, atypical, climatic, expenses, commission, reinsurance, interest, tax, risk_cost,
-        loss_ratio=claims / premium,
-        combined_ratio=combined / premium,
-        ecr=(combined - interest + tax + risk_cost) / premium,
+        claims, combined,
     )  # fmt: skip
 
 
 def project(contracts: Contracts, basis: Basis) -> Projection:
-    ahead = np.arange(basis.horizon)
-    years = contracts.completed_years[:, None] + ahead
-    gap_left = (
-        np.clip(1 - ahead / basis.trend_fade_years, 0, 1) if basis.trend_fade_years else np.ones(len(ahead))
-    )
-    price_level = _before(1 + basis.cost_trend + (basis.price_trend - basis.cost_trend) * gap_left)
-    cost_level = np.power(1 + basis.cost_trend, ahead, dtype=np.float64)
-    seniority = _before(1 + contracts.z[:, None] * basis.frequency_trend.take(years, mode="clip"))
-
-    premium = contracts.premium[:, None] * (1 + basis.first_year_uplift) * price_level
-    claims = contracts.claims[:, None] * seniority * cost_level
-    ecr = costs(premium, claims, basis, cost_level).ecr
-    in_force = _staying(contracts, basis, basis.in_force_rule)
-    discount = (1 + basis.discount_rate) ** -(ahead + 1.0)
-    return Projection(premium, claims, ecr, in_force, discount, premium * (1 - ecr) * in_force * discount)
+    cost_level = _cost_level(basis)
+    premium = contracts.premium[:, None] * _price_level(basis)
+    claims = contracts.claims[:, None] * _seniority(contracts, basis) * cost_level
+    total = costs(premium, claims, basis, cost_level).total
+    in_force = _staying(contracts.completed_years, basis, basis.in_force_rule)
+    discount = _discount(basis)
+    value = (premium - total) * in_force * discount
+    return Projection(premium, claims, total / premium, in_force, discount, value)
 
 
 def blocks(contracts: Contracts) -> list[Contracts]:
@@ -149,7 +144,19 @@ def blocks(contracts: Contracts) -> list[Contracts]:
 
 
 def present_value(contracts: Contracts, basis: Basis) -> Floats:
-    return np.concatenate([project(block, basis).value.sum(axis=1) for block in blocks(contracts)])
+    """The sum of each contract's projected values.
+
+    Unless tax is floored, costs are linear in premium, claims and the cost level. They are then taken once,
+    on the present values of those three, which come from annuity factors by age.
+    """
+    if basis.floor_tax_at_zero:
+        return np.concatenate([project(block, basis).value.sum(axis=1) for block in blocks(contracts)])
+    age = contracts.completed_years
+    weights = _staying(np.arange(age.max() + 1), basis, basis.in_force_rule) * _discount(basis)
+    cost_weights = weights * _cost_level(basis)
+    premium = contracts.premium * (weights * _price_level(basis)).sum(axis=1)[age]
+    claims = contracts.claims * _claims_annuity(contracts, basis, cost_weights)
+    return premium - costs(premium, claims, basis, cost_weights.sum(axis=1)[age]).total
 
 
 def value_contracts(contracts: Contracts, basis: Basis) -> Values:
@@ -161,7 +168,7 @@ def value_contracts(contracts: Contracts, basis: Basis) -> Values:
             flows.value.sum(axis=1),
             *(cumulative[:, min(years, basis.horizon) - 1] for years in PARTIAL_HORIZONS),
             (flows.premium * flows.in_force * flows.discount_factor).sum(axis=1),
-            _staying(block, basis, "first_year_certain").sum(axis=1),
+            _staying(block.completed_years, basis, "first_year_certain").sum(axis=1),
             _first_year(flows.value > 0),
             _first_year(cumulative > 0),
         ]
@@ -197,12 +204,47 @@ def _rising_root(function: Callable[[Floats], Floats], count: int) -> Floats:
     return high
 
 
-def _staying(contracts: Contracts, basis: Basis, rule: InForce) -> Floats:
-    completed = contracts.completed_years * (rule != "from_inception")
-    retention = basis.retention.take(completed[:, None] + np.arange(basis.horizon), mode="clip")
+def _price_level(basis: Basis) -> Floats:
+    gap_left = np.ones(basis.horizon)
+    if basis.trend_fade_years:
+        gap_left = np.maximum(1 - np.arange(basis.horizon) / basis.trend_fade_years, 0)
+    growth = basis.cost_trend + (basis.price_trend - basis.cost_trend) * gap_left
+    return (1 + basis.first_year_uplift) * _before(1 + growth)
+
+
+def _cost_level(basis: Basis) -> Floats:
+    return (1 + basis.cost_trend) ** np.arange(basis.horizon, dtype=float)
+
+
+def _discount(basis: Basis) -> Floats:
+    return (1 + basis.discount_rate) ** -np.arange(1.0, basis.horizon + 1)
+
+
+def _ahead(curve: Floats, completed_years: Integers, horizon: int) -> Floats:
+    """A curve by policy year, read for each year ahead."""
+    return curve.take(completed_years[:, None] + np.arange(horizon), mode="clip")
+
+
+def _staying(completed_years: Integers, basis: Basis, rule: InForce) -> Floats:
+    retention = _ahead(basis.retention, completed_years * (rule != "from_inception"), basis.horizon)
     if rule == "first_year_certain":
         retention[:, 0] = 1
     return retention.cumprod(axis=1)
+
+
+def _seniority(contracts: Contracts, basis: Basis) -> Floats:
+    trend = _ahead(basis.frequency_trend, contracts.completed_years, basis.horizon)
+    return _before(1 + contracts.z[:, None] * trend)
+
+
+def _claims_annuity(contracts: Contracts, basis: Basis, weights_by_age: Floats) -> Floats:
+    """The weights of the years ahead, times the effect of seniority, summed backwards by Horner's rule."""
+    age = contracts.completed_years
+    trend_by_age = _ahead(basis.frequency_trend, np.arange(len(weights_by_age)), basis.horizon)
+    annuity = np.zeros(len(age))
+    for weight, trend in zip(weights_by_age.T[::-1], trend_by_age.T[::-1], strict=True):
+        annuity = weight[age] + annuity * (1 + contracts.z * trend[age])
+    return annuity
 
 
 def _before(growth: Floats) -> Floats:

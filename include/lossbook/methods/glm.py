@@ -11,6 +11,8 @@ from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
 
 INTERCEPT = "(intercept)"
+_SOLVED = 1e-6  # the largest gradient of the mean log-likelihood that passes for zero
+_NO_FIT = "the GLM has no single best fit; merge rare categories or drop a factor"
 
 
 @dataclass(frozen=True)
@@ -81,20 +83,30 @@ def fit_glm(
 
     design = sparse.hstack(blocks, format="csc")
     model = GeneralizedLinearRegressor(
-        family=family, alpha=ridge / len(outcome), l1_ratio=0, solver="irls-ls", gradient_tol=1e-9
+        family=family,
+        alpha=ridge / len(outcome),
+        l1_ratio=0,
+        solver="irls-ls",
+        gradient_tol=1e-9,
+        step_size_tol=1e-10,
     )
     errors = np.full(design.shape[1] + 1, np.nan)
     # On one thread, so that sums come out the same on every machine.
     with threadpool_limits(1), warnings.catch_warnings():
-        # glum only warns of a fit that did not converge.
         warnings.filterwarnings("error", category=UserWarning, module="glum")
+        # On many rows, rounding makes the line search fail at the optimum itself. The gradient decides.
+        warnings.filterwarnings("ignore", "Line search failed|IRLS failed to converge")
         try:
             model.fit(design, outcome, offset=offset)
+            residuals = outcome - model.predict(design, offset=offset)
+            gradient = np.append(residuals.sum(), design.T @ residuals - ridge * model.coef_) / len(outcome)
+            if not np.abs(gradient).max() < _SOLVED:
+                raise NoFit(_NO_FIT)
             if not ridge:
                 errors = model.std_errors(design, outcome, offset=offset, robust=False, dispersion=1)
                 # glum corrects for the degrees of freedom, which a known dispersion does not call for.
                 errors *= np.sqrt(1 - len(errors) / len(outcome))
         except (UserWarning, np.linalg.LinAlgError) as error:
-            raise NoFit("the GLM has no single best fit; merge rare categories or drop a factor") from error
+            raise NoFit(_NO_FIT) from error
     table = pd.concat(terms, ignore_index=True).astype({"category": "str"})
     return Glm(table.assign(coefficient=np.append(model.intercept_, model.coef_), std_error=errors))

@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-from lossbook.methods.arrays import Floats
+from lossbook.methods.arrays import Floats, Integers
+
+# Times are tallied this many at once, which stay in the processor's cache.
+_BLOCK = 2**16
 
 
 @dataclass(frozen=True)
@@ -14,8 +17,8 @@ class KaplanMeier:
     """A right-continuous step function, with one entry for each distinct time of an event."""
 
     times: NDArray
-    at_risk: NDArray[np.int64]
-    events: NDArray[np.int64]
+    at_risk: Integers
+    events: Integers
     survival: Floats
     std_error: Floats  # zero once survival is zero
 
@@ -36,7 +39,7 @@ def kaplan_meier(exits: ArrayLike, is_event: ArrayLike, entries: ArrayLike | Non
         raise ValueError("exits and events differ in length; give one of each for every life")
     if not np.isfinite(exits).all():
         raise ValueError("an exit time is missing; censor that life at the end of its observation")
-    times, events = np.unique(exits.compress(np.asarray(is_event, dtype=bool)), return_counts=True)
+    times, events = _tally(exits.compress(np.asarray(is_event, dtype=bool)))
     at_risk = len(exits) - _count_before(exits, times)
     if entries is not None:
         entries = np.asarray(entries)
@@ -48,14 +51,24 @@ def kaplan_meier(exits: ArrayLike, is_event: ArrayLike, entries: ArrayLike | Non
     return KaplanMeier(times, at_risk, events, survival, std_error)
 
 
-def _count_before(values: NDArray, times: NDArray) -> NDArray[np.int64]:
-    """How many values lie strictly below each time. Whole days are tallied, which is faster than sorting."""
-    if len(values) and values.min() >= 0 and values.max() < len(values):
-        days = values.astype(np.int64, copy=False)
-        if days is values or (days == values).all():
-            below = np.append(0, np.bincount(days).cumsum())
-            return below.take(np.ceil(times).astype(np.int64), mode="clip")
-    return np.searchsorted(np.sort(values), times)
+def _count_before(values: NDArray, times: NDArray) -> Integers:
+    """How many values lie strictly below each time."""
+    distinct, counts = _tally(values)
+    return np.append(0, counts.cumsum())[np.searchsorted(distinct, times)]
+
+
+def _tally(values: NDArray) -> tuple[NDArray, Integers]:
+    """The distinct values and their counts. Whole days are counted in bins, which is faster than sorting."""
+    counts = np.zeros(_BLOCK, np.int64)
+    for start in range(0, len(values), _BLOCK):
+        block = values[start : start + _BLOCK]
+        is_in_range = block.min() >= 0 and block.max() < _BLOCK
+        if not is_in_range or ((days := block.astype(np.int64)) != block).any():
+            return np.unique(values, return_counts=True)
+        found = np.bincount(days)
+        counts[: len(found)] += found
+    distinct = np.flatnonzero(counts)
+    return distinct.astype(values.dtype), counts[distinct]
 
 
 def greenwood_terms(events: NDArray, at_risk: NDArray) -> Floats:

@@ -7,7 +7,11 @@ from lossbook.methods.errors import NoFit
 from lossbook.methods.kaplan_meier import log_log_band
 from lossbook.methods.lapses import Tail, durations, lapse_curve, observe_retention
 from lossbook.settings.survival import SurvivalSettings
+from lossbook.stages.segment_overrides import warn_of_idle_overrides
 from lossbook.stages.stage import Context, Stage, Tables
+
+# The renewal stage also reads the horizon by segment.
+_BY_PRODUCT = SurvivalSettings.model_fields.keys() - {"horizon"}
 
 
 def run(context: Context) -> Tables:
@@ -19,6 +23,7 @@ def run(context: Context) -> Tables:
             context.remark("skip", line, "survival_curves", f"The line has no lapse curve: {error}.")
             continue
         _warn_of_unobserved_years(context, line, contracts)
+        warn_of_idle_overrides(context, line, contracts, _BY_PRODUCT, product=_BY_PRODUCT)
         for product, members in contracts.groupby("product"):
             try:
                 curves.append(_curve(context, line, product, members))

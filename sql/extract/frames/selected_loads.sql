@@ -1,6 +1,6 @@
 -- The credibility loads that the close stands behind, and the age of the calibration that they come from.
 SELECT
-    line, contract_id, z, expected_attritional, expected_claims,
+    line, contract_id, z, expected_claims,
     coalesce(own_rate, collective_rate) * next_weight AS own_claims,
     collective_rate * next_weight AS collective_claims,
     (

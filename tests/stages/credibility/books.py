@@ -76,7 +76,12 @@ def simulate(size=1500, years=5, power=1.0, by_exposure=False, risk_variance=0.5
             "purpose": ["credibility_cap", "large_loss"],
             "threshold": [CAP, THRESHOLD],
         },
-        "contract_factors": {"contract_id": [], "factor": [], "valid_from": pd.to_datetime([])},
+        "contract_factors": {
+            "contract_id": [],
+            "factor": [],
+            "category": [],
+            "valid_from": pd.to_datetime([]),
+        },
         "layer_movements": {"cause": []},
         "cost_levels": {"origin": []},
         "triangle_sources": {"source": [], "first_diagonal": []},

@@ -60,6 +60,10 @@ def closed(new_insurer):
         + "[lines.shop]\nexpense_rate = 0.45\ntarget_increase = 0.06\n"
         + override("home", "flat", "commission_rate", 0.1)
         + override("home", "small", "commission_rate", 0.05)
+        + override("home", "small", "max_increase", 0.1)
+        + override("home", "falt", "tax_rate", 0.3)
+        + override("home", "flat", "mid_load", 0.3)
+        + override("home", "small", "experience_years", 3)
         + override("home", None, "discount_rate", 0.1, "2023-01-01")
     )
     holders = {"client_id": IDS[:20] * 2, "distributor_id": IDS[:10] * 4}
@@ -94,14 +98,22 @@ def test_a_segments_rate_outranks_its_products_and_values_follow_in_closed_form(
     assert "71.0%" in reasons(closed, "warning", "booked_ecr")
 
 
+def test_an_override_that_reaches_no_contract_draws_a_warning_and_no_other_does(closed):
+    warnings = closed.table("decisions").query("kind == 'warning'")
+
+    idle = warnings[warnings["reason"].str.contains("has no effect")]
+
+    assert sorted(idle["subject"]) == ["experience_years", "max_increase", "mid_load", "tax_rate"]
+
+
 @pytest.mark.parametrize("table", ["contract_values", "client_values", "distributor_values"])
 def test_the_five_figures_multiply_out(closed, table):
     rows = closed.table(table)
 
-    assert (rows["mean_premium"] * (1 - rows["mean_ecr"])).tolist() == pytest.approx(
-        rows["mean_gain"].tolist()
-    )
-    assert (rows["mean_gain"] * rows["duration"]).tolist() == pytest.approx(rows["value"].tolist())
+    q = 0.8 / (1 + np.array([0.1, 0]))
+    lowest, highest = q * (1 - q**30) / (1 - q)
+    assert (rows["pv_premium"] / rows["premium"]).between(lowest - 1e-9, highest + 1e-9).all()
+    assert (rows["pv_premium"] * (1 - rows["mean_ecr"])).tolist() == pytest.approx(rows["value"].tolist())
     assert rows["duration"].to_numpy() == pytest.approx((1 - 0.8**30) / 0.2)
 
 

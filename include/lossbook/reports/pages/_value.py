@@ -45,9 +45,9 @@ def chosen(close: Results, view: View, kind: str) -> pd.Series:
 
 
 def five_figures(row: pd.Series, currency: str) -> Iterator[Block]:
-    yield Figure("Mean premium", row["mean_premium"], note="a year, discounted")
+    yield Figure("Mean premium", row["pv_premium"] / row["duration"], note="a year, discounted")
     yield Figure("Mean ECR", row["mean_ecr"], "percent", "below 100% pays for its capital")
-    yield Figure("Mean gain", row["mean_gain"], note="mean premium times (1 - mean ECR)")
+    yield Figure("Mean gain", row["value"] / row["duration"], note="mean premium times (1 - mean ECR)")
     yield Figure("Duration", round(row["duration"], 2), "number", "years expected to stay")
     yield Figure("Value", row["value"], note="mean gain times duration")
     first, five, ten = (headline(row[f"value_{years}y"], "money", currency) for years in (1, 5, 10))

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.errors import NoFit
+from lossbook.methods.straight_lines import ratio
 from lossbook.settings.credibility import CredibilitySettings
 from lossbook.stages.credibility.assembly import assemble
 from lossbook.stages.credibility.experience import Experience
 from lossbook.stages.credibility.layers import LayerLoads, layer_loads
 from lossbook.stages.credibility.selection import Finalist, select
+from lossbook.stages.segment_overrides import warn_of_idle_overrides
 from lossbook.stages.stage import Context, Stage, Tables
 
+_VARYING_BY = {"segment": ("collective_loss_ratio", "mid_load"), "product": ("large_load",)}
 # Parameters that only some models have.
 _NO_PARAMETERS = dict.fromkeys(
     ("segment_variance", "segment_z", "client_variance", "smoothing_threshold", "smoothed_share"), np.nan
@@ -27,6 +30,7 @@ def run(context: Context) -> Tables:
         except NoFit as error:
             context.remark("skip", line, "credibility_loads", f"The line has no credibility: {error}.")
             continue
+        warn_of_idle_overrides(context, line, contracts, CredibilitySettings.model_fields, **_VARYING_BY)
         for name, table in tables:
             parts.setdefault(name, []).append(table.assign(line=line))
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
@@ -58,7 +62,7 @@ def _line_tables(context: Context, experience: Experience) -> list[tuple[str, pd
 
 def _loads(experience: Experience, finalist: Finalist, layers: LayerLoads) -> pd.DataFrame:
     fit = finalist.fit.rates
-    collective, credible = finalist.fit.collective(experience), finalist.fit.credible(experience)
+    collective, credible = fit.without_record(experience), fit.credible(experience)
     attritional = credible * finalist.fit.next_weights
     capped = attritional * (1 + layers.mid)
     table = experience.contracts[["segment", "product", "contract_id", "annual_premium"]].assign(
@@ -68,7 +72,7 @@ def _loads(experience: Experience, finalist: Finalist, layers: LayerLoads) -> pd
         own_rate=np.where(fit.records.weight > 0, fit.records.rate, np.nan),
         collective_rate=collective,
         credible_rate=credible,
-        load=np.divide(credible, collective, out=np.ones(len(credible)), where=collective > 0) - 1,
+        load=ratio(credible, collective, 1) - 1,
         rate_variation=finalist.variation,
         expected_attritional=attritional,
         expected_capped=capped,

@@ -6,6 +6,7 @@ import pandas as pd
 from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import month_of
+from lossbook.stages.contract_frames import of_line, places
 from lossbook.stages.credibility.development import reported_shares
 from lossbook.stages.credibility.experience import Claims, Experience, Grouping
 from lossbook.stages.credibility.prior import with_years_back
@@ -18,7 +19,7 @@ _CLAIMS_DUE = 10
 def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience:
     settings = context.line(line)
     contracts = contracts.reset_index(drop=True)
-    ids = pd.Index(contracts["contract_id"])
+    ids = contracts["contract_id"]
     earned = of_line(context, "contract_years", line)
     earned = earned[(earned["years_back"] < settings.experience_years) & (earned["premium"] > 0)]
     if earned.empty:
@@ -32,12 +33,12 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
     claims = claims[claims["years_back"].isin(years_back)]
 
     def cells(rows: pd.DataFrame) -> tuple[Integers, Integers]:
-        return ids.get_indexer(rows["contract_id"]), pd.Index(years_back).get_indexer(rows["years_back"])
+        return places(rows["contract_id"], ids), pd.Index(years_back).get_indexer(rows["years_back"])
 
     earned_cells = cells(earned)
 
     def matrix(column: str) -> Floats:
-        values = np.zeros((len(ids), len(years_back)))
+        values = np.zeros((len(ids), len(years_back)), order="F")
         values[earned_cells] = earned[column]
         return values
 
@@ -153,11 +154,6 @@ def _caps(context: Context, line: str, segments: Grouping) -> tuple[Floats, floa
         )
         context.remark("fallback", line, "credibility_cap", reason)
     return caps, threshold
-
-
-def of_line(context: Context, frame: str, line: str) -> pd.DataFrame:
-    rows = context.frames[frame]
-    return rows[rows["line"] == line]
 
 
 def _tally(claims: pd.DataFrame) -> str:

@@ -8,8 +8,7 @@ import pandas as pd
 
 from lossbook.methods.arrays import Floats
 from lossbook.methods.prediction_error import deciles, gini, poisson_deviance, relative_error
-from lossbook.stages.credibility.experience import Experience
-from lossbook.stages.credibility.models import BENCHMARK, Candidate, fit
+from lossbook.stages.credibility.fitting import BENCHMARK, Candidate, Fitter
 
 
 class Backtest:
@@ -19,9 +18,9 @@ class Backtest:
     are scored on the same amounts in money, since their rates are in different units.
     """
 
-    def __init__(self, experience: Experience, years: list[int], candidates: list[Candidate]) -> None:
-        self.experience = experience
-        self.years = years
+    def __init__(self, fitter: Fitter, years: list[int], candidates: list[Candidate]) -> None:
+        self._fitter, self._years = fitter, years
+        experience = fitter.experience
         self._on_risk = experience.presence[:, years] > 0
         self._actual = experience.attritional[:, years][self._on_risk]
         self._premium = experience.earned["premium"][:, years][self._on_risk]
@@ -53,10 +52,7 @@ class Backtest:
         return rows.groupby("decile", as_index=False).sum()
 
     def _predict(self, candidate: Candidate) -> Floats:
-        expected = []
-        for year in self.years:
-            found = fit(self.experience, candidate, year)
-            expected.append(found.credible(self.experience) * found.weights[:, year])
+        expected = [self._fitter.forecast(candidate, year).following_year for year in self._years]
         return np.column_stack(expected)[self._on_risk]
 
     def _score(self, expected: Floats) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """A line's record as the models see it: contracts by years, and the claims that fell in them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,10 @@ class Grouping:
         codes, names = pd.factorize(labels, sort=True)
         return cls([*names, None], np.where(codes < 0, len(names), codes))
 
+    @cached_property
+    def members(self) -> list[Integers]:
+        return [np.flatnonzero(self.codes == code) for code in range(len(self.names))]
+
     def total(self, values: NDArray, rows: NDArray | slice = slice(None)) -> Floats:
         """Sum by group the values of the contracts in `rows`."""
         return np.bincount(self.codes[rows], values, len(self.names)).astype(float)
@@ -39,7 +42,10 @@ class Claims:
 
 @dataclass(frozen=True)
 class Experience:
-    """Matrices have a row for each contract and a column for each year, the oldest first."""
+    """Matrices have a row for each contract and a column for each year, the oldest first.
+
+    They are stored year by year, which makes sums over a contract's years several times faster.
+    """
 
     line: str
     settings: CredibilitySettings
@@ -53,8 +59,6 @@ class Experience:
     caps: Floats  # by segment; like the threshold, infinite where there is none
     threshold: float
     reported: dict[str, Floats]  # by layer: the share of each year's ultimate cost that is incurred so far
-    # GLM priors by the years fitted: the back-test and the test of stability ask for the same ones.
-    priors: dict[int, Any] = field(default_factory=dict)
 
     @cached_property
     def is_scored(self) -> NDArray[np.bool_]:
@@ -71,9 +75,9 @@ class Experience:
     @cached_property
     def attritional(self) -> Floats:
         """Each contract-year's claims, each limited to its segment's cap."""
-        cells = np.ravel_multi_index((self.claims.contract, self.claims.year), self.presence.shape)
-        totals = np.bincount(cells, self.capped_claims, self.presence.size).astype(float)
-        return totals.reshape(self.presence.shape)
+        totals = np.zeros_like(self.presence)
+        np.add.at(totals, (self.claims.contract, self.claims.year), self.capped_claims)
+        return totals
 
     def weights(self, basis: str, power: float) -> Floats:
         """Annual size to a power, times the share of the year on risk and of its cost that is known.

@@ -17,24 +17,10 @@ from lossbook.methods.credibility import (
     smoothing_threshold,
     summarise,
 )
-from lossbook.methods.glm import Glm
 from lossbook.methods.straight_lines import ratio
 from lossbook.stages.credibility.experience import Experience
-from lossbook.stages.credibility.prior import fit_prior
 
-
-@dataclass(frozen=True)
-class Candidate:
-    """A model with a weight."""
-
-    model: str
-    weight_basis: str
-    weight_power: float
-
-    @property
-    def has_own_weight(self) -> bool:
-        """Whether the model fixes its weight, and leaves none to set."""
-        return self.weight_basis in ("time", "prior")
+_LONG_PERIOD = 0.5  # the least share of a year on risk that counts in the variances
 
 
 @dataclass(frozen=True)
@@ -45,59 +31,12 @@ class Rates:
     parameters: dict[str, Any]  # columns of `credibility_fits`: one value, or one for each segment
     client_factor: Floats | float = 1.0  # what the client's other contracts say of each contract
 
-
-@dataclass(frozen=True)
-class Fit:
-    rates: Rates
-    weights: Floats  # of every year, fitted or not
-    next_weights: Floats
-    glm: Glm | None = None
-
-    def collective(self, experience: Experience) -> Floats:
+    def without_record(self, experience: Experience) -> Floats:
         """Each contract's rate if it had no record of its own."""
-        return self.rates.collective[experience.segments.codes] * self.rates.client_factor
+        return self.collective[experience.segments.codes] * self.client_factor
 
     def credible(self, experience: Experience) -> Floats:
-        z = self.rates.z
-        return z * self.rates.records.rate + (1 - z) * self.collective(experience)
-
-
-_LONG_PERIOD = 0.5  # the least share of a year on risk that counts in the variances
-BENCHMARK = Candidate("loss_ratio", "premium", 1.0)
-GLM = Candidate("glm", "prior", 1.0)
-
-
-def candidates(experience: Experience) -> list[Candidate]:
-    """Every model with every weight, in the order of preference that settles a tie."""
-    settings = experience.settings
-    powers = {power for power in (*settings.weight_powers, settings.weight_power) if power is not None}
-    ordered = sorted(powers, key=lambda power: (abs(power - 1), power))
-    bases = [basis for basis in ("premium", "exposure") if basis in experience.earned]
-    weighted = [
-        Candidate(model, basis, power)
-        for model in ("jewell", "buhlmann_straub", "smoothed")
-        for basis in bases
-        for power in ordered
-    ]
-    has_more_to_go_on = len(experience.factors) or experience.contracts["client_id"].notna().any()
-    with_prior = [GLM] if has_more_to_go_on or settings.credibility_model == GLM.model else []
-    return [*weighted, Candidate("buhlmann", "time", 1.0), *with_prior]
-
-
-def fit(experience: Experience, candidate: Candidate, years: int) -> Fit:
-    """Fit a candidate on the first `years` years alone. Contracts too young by then get no weight."""
-    if candidate == GLM:
-        if years not in experience.priors:
-            experience.priors[years] = fit_prior(experience, years)
-        prior = experience.priors[years]
-        weights, next_weights, glm = prior.weights, prior.next_weights, prior.glm
-    else:
-        size = candidate.weight_basis, candidate.weight_power
-        weights, next_weights, glm = experience.weights(*size), experience.next_weights(*size), None
-    is_senior = experience.is_senior(years)[:, None]
-    amounts = experience.attritional[:, :years] * is_senior
-    rates = _MODELS[candidate.model](experience, amounts, weights[:, :years] * is_senior)
-    return Fit(rates, weights, next_weights, glm)
+        return self.z * self.records.rate + (1 - self.z) * self.without_record(experience)
 
 
 def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
@@ -114,18 +53,15 @@ def _hierarchy(experience: Experience, amounts: Floats, weights: Floats) -> Rate
 
 def _by_segment(experience: Experience, amounts: Floats, weights: Floats) -> Rates:
     """Bühlmann-Straub in each segment. One with few claims takes the parameters of the whole line."""
-    records, codes, settings = (
-        _records(experience, amounts, weights),
-        experience.segments.codes,
-        experience.settings,
-    )
+    records, settings = _records(experience, amounts, weights), experience.settings
+    codes = experience.segments.codes
     counts = experience.claim_counts(_claims_fitted(experience, weights))
     whole_line = buhlmann_straub(records, settings.credibility_estimator)
     fits = [
-        buhlmann_straub(records[codes == segment], settings.credibility_estimator)
+        buhlmann_straub(records[members], settings.credibility_estimator)
         if count >= max(settings.credibility_min_claims, 1)
         else whole_line
-        for segment, count in enumerate(counts)
+        for members, count in zip(experience.segments.members, counts, strict=True)
     ]
     within, between, collective = np.array(
         [(each.within_variance, each.between_variance, each.collective) for each in fits]
@@ -142,7 +78,7 @@ def _smoothed(experience: Experience, amounts: Floats, weights: Floats) -> Rates
     thresholds = np.full(len(segments.names), np.nan)
     for each in np.unique(segment):
         thresholds[each] = smoothing_threshold(capped[segment == each], settings.smoothing_quantile)
-    tops = np.zeros(amounts.shape)
+    tops = np.zeros_like(amounts)
     np.add.at(
         tops, (claims.contract[fitted], claims.year[fitted]), np.maximum(capped - thresholds[segment], 0)
     )
@@ -160,7 +96,8 @@ def _on_prior(experience: Experience, amounts: Floats, weights: Floats) -> Rates
     """Credibility on actual over expected, with contracts nested in clients where clients hold several."""
     records, estimator = _records(experience, amounts, weights), experience.settings.credibility_estimator
     clients, names = pd.factorize(experience.contracts["client_id"])
-    clients = np.where(clients < 0, len(names) + np.arange(len(clients)), clients)
+    is_alone = clients < 0
+    clients[is_alone] = len(names) + np.arange(is_alone.sum())
     found = jewell(records, clients, clients.max() + 1, estimator)
     z, collective = own_share(found, records, clients)
     parameters = {
@@ -191,11 +128,11 @@ def _claims_fitted(experience: Experience, weights: Floats) -> np.ndarray:
     return (claims.year < weights.shape[1]) & (weights.sum(axis=1) > 0)[claims.contract]
 
 
-_MODELS: dict[str, Callable[[Experience, Floats, Floats], Rates]] = {
+MODELS: dict[str, Callable[[Experience, Floats, Floats], Rates]] = {
     "jewell": _hierarchy,
     "buhlmann_straub": _by_segment,
     "buhlmann": _by_segment,
     "smoothed": _smoothed,
-    GLM.model: _on_prior,
-    BENCHMARK.model: _loss_ratio,
+    "glm": _on_prior,
+    "loss_ratio": _loss_ratio,
 }

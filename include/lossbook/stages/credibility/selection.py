@@ -7,9 +7,10 @@ import pandas as pd
 
 from lossbook.methods.arrays import Floats
 from lossbook.methods.errors import NoFit
+from lossbook.methods.straight_lines import ratio
 from lossbook.stages.credibility.backtest import Backtest
 from lossbook.stages.credibility.experience import Experience
-from lossbook.stages.credibility.models import BENCHMARK, GLM, Candidate, Fit, candidates, fit
+from lossbook.stages.credibility.fitting import BENCHMARK, GLM, Candidate, Fit, Fitter, candidates
 from lossbook.stages.stage import Context
 
 _LEVEL_TOLERANCE = 0.25
@@ -47,7 +48,8 @@ def select(context: Context, experience: Experience) -> Selection:
             "weight_basis is exposure, which some premiums lack; give it on every row, or use premium"
         )
 
-    ranked, backtest = _rank(context, experience)
+    fitter = Fitter(experience)
+    ranked, backtest = _rank(context, fitter)
     rule = "the lowest out-of-sample error" if backtest else "the default, with too few years to test"
     best: dict[str, Candidate] = {}
     for each in _matching(ranked, basis, settings.weight_power):
@@ -55,7 +57,7 @@ def select(context: Context, experience: Experience) -> Selection:
     contenders = list(best)
     # A model with no weight to set is always shown, but gives way to a weight that was asked for.
     best |= {each.model: each for each in ranked if each.has_own_weight}
-    finalists = {model: _finalist(context, experience, each) for model, each in best.items()}
+    finalists = {model: _finalist(context, fitter, each) for model, each in best.items()}
 
     verdict, model_rule = contenders[0], rule
     if steadiest := _by_stability([finalists[model] for model in contenders]):
@@ -80,17 +82,18 @@ def select(context: Context, experience: Experience) -> Selection:
     return Selection(list(finalists.values()), selected, backtest)
 
 
-def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Backtest | None]:
+def _rank(context: Context, fitter: Fitter) -> tuple[list[Candidate], Backtest | None]:
     """The candidates, best first."""
+    experience = fitter.experience
     entrants = candidates(experience)
     years = experience.windows(experience.settings.credibility_backtest_years, before=1)
-    if GLM in entrants and not _can_fit_prior(context, experience):
+    if GLM in entrants and not _can_fit_prior(context, fitter):
         entrants.remove(GLM)
     if not years:
         reason = "A back-test needs three years of premiums and claims, so model and weight are untested."
         context.remark("fallback", experience.line, "credibility_backtests", reason)
         return entrants, None
-    backtest = Backtest(experience, years, entrants)
+    backtest = Backtest(fitter, years, entrants)
     # Models that coincide, as they do in a line of one segment, must tie and not differ by rounding.
     errors = np.round([backtest.scores[each]["relative_error"] for each in entrants], 9)
     if errors.min() > 1:
@@ -106,9 +109,9 @@ def _rank(context: Context, experience: Experience) -> tuple[list[Candidate], Ba
     return [entrants[place] for place in np.argsort(errors, kind="stable")], backtest
 
 
-def _can_fit_prior(context: Context, experience: Experience) -> bool:
+def _can_fit_prior(context: Context, fitter: Fitter) -> bool:
     """Whether the shortest window that will be fitted has claims enough for a GLM."""
-    settings = experience.settings
+    experience, settings = fitter.experience, fitter.experience.settings
     windows = experience.windows(max(settings.credibility_backtest_years, _STABILITY_WINDOWS - 1), before=1)
     years = min(windows, default=len(experience.years_back))
     claims = experience.claims
@@ -116,7 +119,10 @@ def _can_fit_prior(context: Context, experience: Experience) -> bool:
     try:
         if count < max(settings.credibility_min_claims, 1):
             raise NoFit(f"the GLM would rest on {count} claims; supply more history or choose another model")
-        fit(experience, GLM, years)
+        if windows:
+            fitter.forecast(GLM, years)
+        else:
+            fitter.fit(GLM, years)
     except NoFit as error:
         if settings.credibility_model == GLM.model:
             raise
@@ -136,18 +142,17 @@ def _matching(ranked: list[Candidate], basis: str | None, power: float | None) -
     ]
 
 
-def _finalist(context: Context, experience: Experience, candidate: Candidate) -> Finalist:
-    final = fit(experience, candidate, len(experience.years_back))
-    earlier = [
-        fit(experience, candidate, years) for years in experience.windows(_STABILITY_WINDOWS - 1, before=1)
-    ]
+def _finalist(context: Context, fitter: Fitter, candidate: Candidate) -> Finalist:
+    experience = fitter.experience
+    final = fitter.fit(candidate, len(experience.years_back))
+    windows = experience.windows(_STABILITY_WINDOWS - 1, before=1)
+    earlier = [fitter.forecast(candidate, years) for years in windows]
     variation = np.full(len(experience.contracts), np.nan)
     if earlier:
         # In money, since a GLM's weights move from one window to the next.
-        costs = np.array([each.credible(experience) * each.next_weights for each in [*earlier, final]])
-        mean = costs.mean(axis=0)
-        is_in_all = earlier[0].rates.records.weight > 0
-        np.divide(costs.std(axis=0, ddof=1), mean, out=variation, where=is_in_all & (mean > 0))
+        latest = final.rates.credible(experience) * final.next_weights
+        costs = np.array([*(each.on_latest_terms for each in earlier), latest])
+        variation = ratio(costs.std(axis=0, ddof=1), costs.mean(axis=0) * earlier[0].is_fitted)
     return Finalist(candidate, _with_given_collective(context, experience, final), variation)
 
 
@@ -160,9 +165,7 @@ def _with_given_collective(context: Context, experience: Experience, found: Fit)
     premium = segments.total(experience.next_weights("premium", 1)[scored], scored)
     weight = segments.total(found.next_weights[scored], scored)
     # A segment with no contract yet converts at the line's premium per weight.
-    per_weight = np.divide(
-        premium, weight, out=np.full(len(weight), premium.sum() / weight.sum()), where=weight > 0
-    )
+    per_weight = ratio(premium, weight, premium.sum() / weight.sum())
     collective = np.where(np.isnan(given), found.rates.collective, given * per_weight)
     return replace(found, rates=replace(found.rates, collective=collective))
 

@@ -4,13 +4,19 @@ import pandas as pd
 
 from lossbook.settings.renewal import RenewalSettings
 from lossbook.stages.renewal import guidance, holders, movements, outcomes, portfolio
-from lossbook.stages.renewal.assumptions import line_assumptions
+from lossbook.stages.renewal.assumptions import BY_PRODUCT_OR_SEGMENT, line_assumptions
 from lossbook.stages.renewal.bases import Bases
 from lossbook.stages.renewal.book import in_force, with_expected_claims
 from lossbook.stages.renewal.price_response import price_sensitivities
 from lossbook.stages.renewal.record import record_of, with_record
 from lossbook.stages.renewal.valuation import contract_values
+from lossbook.stages.segment_overrides import warn_of_idle_overrides
 from lossbook.stages.stage import Context, Stage, Tables
+
+_VARYING_BY = {
+    "segment": (*BY_PRODUCT_OR_SEGMENT, "booked_ecr"),
+    "product": (*BY_PRODUCT_OR_SEGMENT, *guidance.BY_PRODUCT, "frequency_break_years"),
+}
 
 
 def run(context: Context) -> Tables:
@@ -19,6 +25,7 @@ def run(context: Context) -> Tables:
     books, assumptions, curves, records = [], [], [], {}
     for line, contracts in in_force(context):
         records[line] = record_of(context, line)
+        warn_of_idle_overrides(context, line, contracts, RenewalSettings.model_fields, **_VARYING_BY)
         rates, by_year = line_assumptions(context, line, contracts, records[line])
         books.append(with_record(with_expected_claims(context, line, contracts, rates), records[line]))
         assumptions.append(rates)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from lossbook.stages.credibility.assembly import of_line
+from lossbook.stages.contract_frames import of_line
 from lossbook.stages.renewal.estimates import CHARGED_APART, Estimates, line_estimates, product_estimates
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
@@ -29,6 +29,7 @@ PLACEHOLDERS = {
 PLACEHOLDER_RETENTION = 0.9
 _TREND_GAP = 0.01  # between the yearly trends of price and cost, beyond which an estimate draws a warning
 _OPTIONS = ("floor_tax_at_zero", "first_year_uplift", "trend_fade_years", "horizon", "in_force_rule")
+BY_PRODUCT_OR_SEGMENT = (*PLACEHOLDERS, *_OPTIONS, "flat_retention", "frequency_trend")
 
 
 def line_assumptions(

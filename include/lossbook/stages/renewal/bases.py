@@ -43,6 +43,11 @@ def by_cell(rows: pd.DataFrame) -> Iterable[tuple[Cell, pd.DataFrame]]:
     return rows.groupby([rows[name].fillna("") for name in CELL])
 
 
+def attritional(z: Floats, own_claims: Floats, collective_claims: Floats) -> Floats:
+    """Next year's expected claims up to the credibility cap."""
+    return z * own_claims + (1 - z) * collective_claims
+
+
 def contracts_of(rows: pd.DataFrame) -> Contracts:
     premium, claims, z = (rows[name].to_numpy(float) for name in ("premium", "expected_claims", "z"))
     return Contracts(premium, claims, z, rows["completed_years"].to_numpy(np.int64))

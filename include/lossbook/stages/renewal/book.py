@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.glm import Glm
-from lossbook.stages.credibility.assembly import of_line
+from lossbook.stages.contract_frames import of_line, places
 from lossbook.stages.credibility.prior import latest_factors
 from lossbook.stages.renewal.bases import CELL
 from lossbook.stages.stage import Context
 
 TERMS = [*CELL, "contract_id", "client_id", "distributor_id", "channel", "completed_years", "renewal_date"]
-AMOUNTS = ["own_claims", "collective_claims", "expected_attritional", "expected_claims"]
+AMOUNTS = ["own_claims", "collective_claims", "expected_claims"]
 
 
 def in_force(context: Context) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -31,7 +31,7 @@ def in_force(context: Context) -> Iterator[tuple[str, pd.DataFrame]]:
             reason = f"{unsized:,} contracts in force have no {lacking}, and are not valued; load theirs."
             context.remark("warning", line, "contract_values", reason)
         earning = of_line(context, "contract_years", line).query("years_back == 0")["contract_id"]
-        if stale := int((is_sized & ~contracts["contract_id"].isin(earning)).sum()):
+        if stale := int((is_sized & (places(contracts["contract_id"], earning) < 0)).sum()):
             reason = (
                 f"{stale:,} contracts in force earned no premium in the last twelve months, and are valued "
                 "on an older one. Load their premiums, or give their end_date."
@@ -48,11 +48,8 @@ def with_expected_claims(
     loads = of_line(context, "selected_loads", line)
     cost_trend = contracts[CELL].merge(assumptions, on=CELL, how="left")["cost_trend"]
     inflation = (1 + cost_trend) ** loads["years_since_calibration"].iloc[0]
-    scores = (
-        loads.set_index("contract_id")[["z", *AMOUNTS]]
-        .reindex(contracts["contract_id"])
-        .reset_index(drop=True)
-    )
+    scores = loads[["z", *AMOUNTS]].reset_index(drop=True)
+    scores = scores.reindex(places(contracts["contract_id"], loads["contract_id"])).set_axis(contracts.index)
     if (is_new := scores["z"].isna()).any():
         at_calibration = contracts.assign(annual_premium=contracts["annual_premium"] / inflation)
         scores.loc[is_new] = _new_business(context, line, at_calibration[is_new])

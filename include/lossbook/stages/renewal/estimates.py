@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lossbook.stages.credibility.assembly import of_line
+from lossbook.stages.contract_frames import of_line
 from lossbook.stages.renewal import trends
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
@@ -30,7 +30,7 @@ def line_estimates(context: Context, line: str, record: Record) -> Estimates:
         return estimates | _kept(context, before, "cost_trend") | _kept(context, before, "price_trend")
     if (cost := trends.cost_trend(context, line)) is not None:
         estimates["cost_trend"] = cost, "the mean yearly growth of the line's cost level"
-    if (price := trends.price_trend(record.years)) is not None:
+    if (price := trends.price_trend(record)) is not None:
         estimates["price_trend"] = price, "the line's like-for-like premium growth over three years"
     return estimates
 
@@ -50,10 +50,10 @@ def product_estimates(
         # The last policy year was added to stand for all later ones.
         return _kept(context, before, "price_trend"), frequency.iloc[:-1]
 
-    terms = of_product(of_line(context, "contract_terms", line))
+    members = (record.terms["product"].fillna("") == (product or "")).to_numpy()
     break_years = context.line(line, product).frequency_break_years
     breaks_back = [context.valuation_date.year - year for year in break_years]
-    frequency = trends.frequency_trends(record, terms, breaks_back)
+    frequency = trends.frequency_trends(record, members, breaks_back)
     if (shift := trends.calendar_shift(frequency)) is not None:
         reason = (
             f"Claim frequency moves by {shift:+.0%} a year at all ages alike, so no trend is projected. "
@@ -61,7 +61,7 @@ def product_estimates(
         )
         context.remark("fallback", line, "frequency_trend", reason, product)
         frequency["frequency_trend"] = 0.0
-    price = trends.price_trend(record.years[record.years["contract_id"].isin(terms["contract_id"])])
+    price = trends.price_trend(record, members)
     if price is None:
         return {}, frequency
     return {"price_trend": (price, "like-for-like premium growth over three years")}, frequency

@@ -7,11 +7,19 @@ import pandas as pd
 
 from lossbook.errors import UsageError
 from lossbook.methods.arrays import Floats
-from lossbook.methods.contract_value import break_even_increase, present_value
+from lossbook.methods.contract_value import Basis, Contracts, break_even_increase, present_value
 from lossbook.methods.increases import level_to_target, most_valuable, retention_at
-from lossbook.stages.renewal.bases import Bases
+from lossbook.stages.renewal.bases import Bases, attritional
 from lossbook.stages.stage import Context
 
+BY_PRODUCT = (
+    "target_increase",
+    "min_increase",
+    "max_increase",
+    "increase_rule",
+    "price_sensitivity",
+    "grade_steps",
+)
 PLACEHOLDER_STEPS = (0.06, 0.03, 0.0, -0.01, -0.02)
 _DISTRIBUTOR_WEIGHT = 1 / 3
 _INCREASES_TRIED = 16
@@ -36,16 +44,15 @@ def renewals(context: Context, book: pd.DataFrame, bases: Bases, sensitivities: 
         recent_loss_ratio=book["recent_claims"] / book["recent_premium"].where(book["recent_premium"] > 0),
         method=suggested["method"],
         suggested_increase=suggested["increase"],
-        ecr_break_even_increase=bases.apply(
-            book,
-            lambda contracts, basis: break_even_increase(
-                contracts, replace(basis, horizon=1, in_force_rule="first_year_certain")
-            ),
-        ),
+        ecr_break_even_increase=bases.apply(book, _break_even_in_a_year),
         value_break_even_increase=bases.apply(book, break_even_increase),
         reason=_reasons(book, suggested),
         has_placeholder=book["has_placeholder"] | suggested["has_placeholder_steps"],
     )
+
+
+def _break_even_in_a_year(contracts: Contracts, basis: Basis) -> Floats:
+    return break_even_increase(contracts, replace(basis, horizon=1, in_force_rule="first_year_certain"))
 
 
 def _of_product(
@@ -111,7 +118,8 @@ def _values_at(increases: Floats, rows: pd.DataFrame, bases: Bases, slope: float
 
 def _reasons(book: pd.DataFrame, suggested: pd.DataFrame) -> pd.Series:
     increase, by_value = suggested["increase"], suggested["method"] == "value"
-    relative = book["expected_attritional"] / book["collective_claims"]
+    collective = book["collective_claims"]
+    relative = attritional(book["z"], book["own_claims"], collective) / collective
     is_above, is_below = increase > suggested["target"] + 1e-9, increase < suggested["target"] - 1e-9
     is_held_down = by_value & is_below
     sentences = {

@@ -10,7 +10,8 @@ from lossbook.methods.contract_value import Basis, Contracts, present_value
 from lossbook.methods.grades import CLASS_WIDTH
 from lossbook.methods.periods import month_of
 from lossbook.methods.straight_lines import ratio
-from lossbook.stages.renewal.bases import CELL, Bases
+from lossbook.stages.contract_frames import places
+from lossbook.stages.renewal.bases import CELL, Bases, attritional
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context, Tables
 
@@ -24,7 +25,7 @@ _STEPS = {
     "from_lapses": ("retention", "in_force_rule", "horizon"),
     "from_discount_rate": ("discount_rate",),
 }
-_OWN = ["own_claims", "premium", "completed_years", "z", "collective_claims", "layer_factor"]
+_OWN = ["own_claims", "premium", "completed_years", "z", "collective_claims"]
 _FEWEST_TO_WARN = 30
 
 
@@ -36,12 +37,13 @@ def since_last_year(
     context: Context, values: pd.DataFrame, bases: Bases, records: dict[str, Record]
 ) -> Tables:
     before = context.previous["contract_values"]
-    now = values[values["contract_id"].isin(before["contract_id"])]
+    place_before = places(values["contract_id"], before["contract_id"])
+    now = values[place_before >= 0]
     if now.empty:
         reason = "No earlier annual close valued these contracts. Run one a year earlier to see what moved."
         context.remark("note", None, "value_movements", reason)
         return {}
-    then = before.set_index("contract_id").loc[now["contract_id"]].set_axis(now.index)
+    then = before.iloc[place_before[place_before >= 0]].set_axis(now.index)
     old_bases = Bases(context.previous["renewal_assumptions"], context.previous["projection_curves"])
     moves = now[[*CELL, "contract_id", "client_id", "distributor_id", "value", "value_class"]].assign(
         previous_value=then["value"],
@@ -75,14 +77,14 @@ def _bridge(then: pd.DataFrame, now: pd.DataFrame, old_bases: Bases, bases: Base
 
 
 def _inputs(rows: pd.DataFrame) -> dict:
-    layer_factor = ratio(rows["expected_claims"].to_numpy(), rows["expected_attritional"].to_numpy(), 0)
-    rows = rows.assign(layer_factor=layer_factor)
-    return {name: rows[name].to_numpy() for name in _OWN}
+    inputs = {name: rows[name].to_numpy() for name in _OWN}
+    below_cap = attritional(inputs["z"], inputs["own_claims"], inputs["collective_claims"])
+    return inputs | {"layer_factor": ratio(rows["expected_claims"], below_cap, 0)}
 
 
 def _value(inputs: dict, like: Basis) -> Floats:
     z = inputs["z"]
-    claims = (z * inputs["own_claims"] + (1 - z) * inputs["collective_claims"]) * inputs["layer_factor"]
+    claims = attritional(z, inputs["own_claims"], inputs["collective_claims"]) * inputs["layer_factor"]
     basis = replace(like, **{name: inputs[name] for name in vars(like)})
     return present_value(Contracts(inputs["premium"], claims, z, inputs["completed_years"]), basis)
 

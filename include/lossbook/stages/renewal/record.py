@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Floats
 from lossbook.methods.periods import month_of
-from lossbook.stages.credibility.assembly import of_line
+from lossbook.stages.contract_frames import of_line, places
 from lossbook.stages.stage import Context
 
 RECENT_YEARS = 3
@@ -14,35 +15,58 @@ RECENT_YEARS = 3
 
 @dataclass(frozen=True)
 class Record:
-    """In nominal money, without the causes that are set aside."""
+    """In nominal money, without the causes that are set aside.
 
-    years: pd.DataFrame  # rows of `contract_years`
-    claims: pd.DataFrame  # rows of `contract_claims`, with `months_back` and their `capped` cost
-    window_months: int
+    Matrices have a row for each row of `terms`, and a column for each year back from the valuation date.
+    """
+
+    terms: pd.DataFrame  # the line's rows of `contract_terms`, ended contracts included
+    presence: Floats
+    earned: Floats
+    claims: pd.DataFrame  # with `contract`, a row of `terms`, `months_back` and their `capped` cost
+    experience_years: int
     flag_loss_ratio: float
 
-    def premium(self, contracts: pd.Series, years: int) -> np.ndarray:
-        """What each contract earned in the latest years."""
-        return _by_contract(self.years[self.years["years_back"] < years], "premium", contracts)
+    @property
+    def window_months(self) -> int:
+        return 12 * self.experience_years
 
-    def cost(self, contracts: pd.Series, column: str, months: int, skipping: int = 0) -> np.ndarray:
+    def premium(self, contracts: pd.Series, years: int) -> Floats:
+        """What each contract earned in the latest years."""
+        return self._of(contracts, self.earned[:, :years].sum(axis=1))
+
+    def cost(self, contracts: pd.Series, column: str, months: int, skipping: int = 0) -> Floats:
         """What each contract's claims cost, over some months that end `skipping` months ago."""
         is_within = self.claims["months_back"].between(skipping, skipping + months, inclusive="left")
-        return _by_contract(self.claims[is_within], column, contracts)
+        totals = np.bincount(self.claims["contract"], self.claims[column] * is_within, len(self.terms))
+        return self._of(contracts, totals)
+
+    def _of(self, contracts: pd.Series, amounts: Floats) -> Floats:
+        """Nil for a contract that is no longer on record."""
+        return np.append(amounts, 0.0)[places(contracts, self.terms["contract_id"])]
 
 
 def record_of(context: Context, line: str) -> Record:
-    settings = context.line(line)
+    settings, terms = context.line(line), of_line(context, "contract_terms", line)
+    # The growth of a year's premium needs the year before it.
+    width = max(settings.experience_years, RECENT_YEARS + 1)
+    years = of_line(context, "contract_years", line)
+    years = years[years["years_back"] < width]
+    cells = places(years["contract_id"], terms["contract_id"]), years["years_back"].to_numpy(int)
+    presence, earned = np.zeros((2, len(terms), width))
+    presence[cells], earned[cells] = years["presence"], years["premium"]
+
     claims = of_line(context, "contract_claims", line)
-    claims = claims[(claims["incurred"] > 0) & ~claims["cause"].isin(settings.set_aside_causes)]
     thresholds = of_line(context, "thresholds", line)
     threshold = min(thresholds.loc[thresholds["purpose"] == "large_loss", "threshold"], default=np.inf)
     claims = claims.assign(
+        contract=places(claims["contract_id"], terms["contract_id"]),
         months_back=month_of(context.valuation_date) - month_of(claims["occurred_on"]),
         capped=claims["incurred"] * np.minimum(threshold / claims["as_if"], 1),
     )
-    years = of_line(context, "contract_years", line)
-    return Record(years, claims, 12 * settings.experience_years, settings.flag_loss_ratio)
+    is_set_aside = claims["cause"].isin(settings.set_aside_causes)
+    claims = claims[(claims["contract"] >= 0) & (claims["incurred"] > 0) & ~is_set_aside]
+    return Record(terms, presence, earned, claims, settings.experience_years, settings.flag_loss_ratio)
 
 
 def with_record(book: pd.DataFrame, record: Record) -> pd.DataFrame:
@@ -54,7 +78,3 @@ def with_record(book: pd.DataFrame, record: Record) -> pd.DataFrame:
         is_flagged=claims > record.flag_loss_ratio * premium,
         window_cost=record.cost(ids, "incurred", record.window_months),
     )
-
-
-def _by_contract(rows: pd.DataFrame, column: str, contracts: pd.Series) -> np.ndarray:
-    return rows.groupby("contract_id")[column].sum().reindex(contracts, fill_value=0).to_numpy(float)

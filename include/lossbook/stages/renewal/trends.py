@@ -5,13 +5,14 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from lossbook.methods.arrays import Booleans, Floats
 from lossbook.methods.periods import month_of
+from lossbook.methods.straight_lines import ratio
 from lossbook.methods.trends import MAX_FREQUENCY_TREND, mean_growth, seniority_trend
-from lossbook.stages.credibility.assembly import of_line
-from lossbook.stages.renewal.record import Record
+from lossbook.stages.contract_frames import of_line
+from lossbook.stages.renewal.record import RECENT_YEARS, Record
 from lossbook.stages.stage import Context
 
-PRICE_YEARS = 3
 MIN_RENEWALS = 30
 
 
@@ -30,49 +31,47 @@ def cost_trend(context: Context, line: str) -> float | None:
     return mean_growth(yearly, context.line(line).cost_trend_mean == "geometric")
 
 
-def price_growth(years: pd.DataFrame) -> pd.Series:
-    """By year back, the growth of premium on contracts on risk throughout that year and the one before."""
-    whole = years.loc[years["presence"] > 0.99, ["contract_id", "years_back", "premium"]]
-    pairs = whole.merge(
-        whole.assign(years_back=whole["years_back"] - 1),
-        on=["contract_id", "years_back"],
-        suffixes=("", "_before"),
-    )
-    by_year = pairs[pairs["premium_before"] > 0].groupby("years_back")
-    growth = by_year["premium"].sum() / by_year["premium_before"].sum() - 1
-    return growth[by_year.size() >= MIN_RENEWALS]
+def price_growth(record: Record, members: Booleans | slice) -> Floats:
+    """By year back, the growth of premium on contracts on risk throughout that year and the one before.
+
+    NaN with too few of them.
+    """
+    is_whole, earned = record.presence[members] > 0.99, record.earned[members]
+    is_renewed = is_whole[:, :-1] & is_whole[:, 1:] & (earned[:, 1:] > 0)
+    after, before = (each.sum(axis=0, where=is_renewed) for each in (earned[:, :-1], earned[:, 1:]))
+    return np.where(is_renewed.sum(axis=0) >= MIN_RENEWALS, ratio(after, before) - 1, np.nan)
 
 
-def price_trend(years: pd.DataFrame) -> float | None:
-    growth = price_growth(years)
-    recent = growth[growth.index < PRICE_YEARS]
-    return float(recent.mean()) if len(recent) else None
+def price_trend(record: Record, members: Booleans | slice = slice(None)) -> float | None:
+    recent = price_growth(record, members)[:RECENT_YEARS]
+    return None if np.isnan(recent).all() else float(np.nanmean(recent))
 
 
-def frequency_trends(record: Record, terms: pd.DataFrame, breaks_back: Collection[int]) -> pd.DataFrame:
-    """By policy year, for the contracts of `terms`. Premium is at today's rates, and counts are developed."""
-    cohorts = terms.set_index("contract_id")["completed_years"]
-    years = record.years[record.years["contract_id"].isin(cohorts.index)]
-    claims = record.claims.assign(years_back=record.claims["months_back"] // 12)
-    counts = claims.groupby(["contract_id", "years_back"])["count_to_ultimate"].sum()
-    cells = years.join(counts, on=["contract_id", "years_back"]).join(cohorts, on="contract_id")
-    cells = cells[
-        (cells["years_back"] < record.window_months // 12) & (cells["years_back"] <= cells["completed_years"])
-    ]
-    growth = price_growth(years).reindex(range(record.window_months // 12), fill_value=0.0)
-    to_todays_rates = np.append(1, np.cumprod(1 + growth.to_numpy(float)))
+def frequency_trends(record: Record, members: Booleans, breaks_back: Collection[int]) -> pd.DataFrame:
+    """By policy year, for some of the contracts. Premium is at today's rates, and counts are developed.
 
-    size = int(cohorts.max()) + 2
-    cohort, years_back = (cells[name].to_numpy(int) for name in ("completed_years", "years_back"))
+    The projection takes a contract's coming year for the first policy year that it has not completed. So its
+    latest year stands for the last that it has, and any months before its first whole year are left out.
+    """
+    years = record.experience_years
+    claims = record.claims[record.claims["months_back"] < record.window_months]
+    claim_years = claims["months_back"].to_numpy() // 12
+    counts = np.zeros(record.earned.shape)
+    np.add.at(counts, (claims["contract"].to_numpy(), claim_years), claims["count_to_ultimate"].to_numpy())
+    to_todays_rates = np.append(1, np.cumprod(1 + np.nan_to_num(price_growth(record, members))))
+
+    cohorts = record.terms["completed_years"].to_numpy(int)
+    is_counted = members[:, None] & (record.presence[:, :years] > 0) & (np.arange(years) < cohorts[:, None])
+    contract, years_back = np.nonzero(is_counted)
+    cells = cohorts[contract], cohorts[contract] - years_back - 1
+    size = cohorts[members].max() + 2
     claim_counts, exposure = np.zeros((2, size, size))
-    np.add.at(claim_counts, (cohort, cohort - years_back), cells["count_to_ultimate"].fillna(0).to_numpy())
-    np.add.at(
-        exposure, (cohort, cohort - years_back), cells["premium"].to_numpy() * to_todays_rates[years_back]
-    )
+    np.add.at(claim_counts, cells, counts[contract, years_back])
+    np.add.at(exposure, cells, record.earned[contract, years_back] * to_todays_rates[years_back])
+
     # A year in which the line has no claim at all was not supplied.
-    is_usable = np.isin(
-        np.subtract.outer(range(size), range(size)), list(set(claims["years_back"]) - set(breaks_back))
-    )
+    usable_years = np.setdiff1d(claim_years, list(breaks_back))
+    is_usable = np.isin(np.subtract.outer(range(size), range(size)) - 1, usable_years)
     found = seniority_trend(claim_counts, exposure, is_usable[:, :-1] & is_usable[:, 1:])
     columns = {
         "claims": found.claims.round(),

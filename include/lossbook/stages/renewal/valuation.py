@@ -2,17 +2,19 @@
 
 import pandas as pd
 
-from lossbook.methods.contract_value import costs, value_contracts
+from lossbook.methods.arrays import Floats
+from lossbook.methods.contract_value import Basis, Contracts, costs, value_contracts
 from lossbook.methods.grades import value_class
+from lossbook.methods.straight_lines import ratio
 from lossbook.stages.renewal.bases import CELL, Bases
 
 
 def contract_values(book: pd.DataFrame, bases: Bases) -> pd.DataFrame:
     parts = []
     for rows, contracts, basis in bases.each(book):
-        first_year = costs(contracts.premium * (1 + basis.first_year_uplift), contracts.claims, basis)
-        parts.append(pd.DataFrame(vars(first_year) | vars(value_contracts(contracts, basis)), rows.index))
-    values = explained(book.drop(columns=["expected_claims", "renewal_date"]).join(pd.concat(parts)))
+        figures = _first_year(contracts, basis) | vars(value_contracts(contracts, basis))
+        parts.append(pd.DataFrame(figures, rows.index))
+    values = _with_ratios(book.drop(columns=["expected_claims", "renewal_date"]).join(pd.concat(parts)))
     segments = values["unit_value"].groupby([values["line"], values["segment"].fillna("")])
     return values.assign(
         value_class=value_class(values["unit_value"].to_numpy()),
@@ -21,15 +23,18 @@ def contract_values(book: pd.DataFrame, bases: Bases) -> pd.DataFrame:
     )
 
 
-def explained(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the figures that multiply out to the value: mean premium times 1 - mean ECR, times duration."""
-    mean_premium = rows["pv_premium"] / rows["duration"]
-    mean_ecr = 1 - rows["value"] / rows["pv_premium"].where(rows["pv_premium"] > 0)
+def _first_year(contracts: Contracts, basis: Basis) -> dict[str, Floats]:
+    premium = contracts.premium * (1 + basis.first_year_uplift)
+    found = costs(premium, contracts.claims, basis)
+    parts = {name: part for name, part in vars(found).items() if name not in ("claims", "combined")}
+    sums = {"loss_ratio": found.claims, "combined_ratio": found.combined, "ecr": found.total}
+    return parts | {name: amount / premium for name, amount in sums.items()}
+
+
+def _with_ratios(rows: pd.DataFrame) -> pd.DataFrame:
     unit_value = rows["value"] / rows["premium"]
     return rows.assign(
-        mean_premium=mean_premium,
-        mean_ecr=mean_ecr,
-        mean_gain=rows["value"] / rows["duration"],
+        mean_ecr=1 - ratio(rows["value"], rows["pv_premium"]),
         unit_value=unit_value,
         percentile=unit_value.rank(pct=True),
     )
@@ -52,4 +57,4 @@ def roll_up(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     sums = rows.groupby(keys, dropna=False)[summed].sum().reset_index()
     sums[by_premium] = sums[by_premium].div(sums["premium"], axis="index")
     sums[by_count] = sums[by_count].div(sums["contracts"], axis="index")
-    return explained(sums.assign(has_placeholder=sums["has_placeholder"] > 0))
+    return _with_ratios(sums.assign(has_placeholder=sums["has_placeholder"] > 0))

@@ -1,0 +1,21 @@
+"""Finding rows in the frames that the stages on contracts read."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lossbook.methods.arrays import Integers
+from lossbook.stages.stage import Context
+
+
+def of_line(context: Context, frame: str, line: str) -> pd.DataFrame:
+    rows = context.frames[frame]
+    return rows[rows["line"] == line]
+
+
+def places(ids: pd.Series, among: pd.Series) -> Integers:
+    """The position of each identifier among others, or -1. pandas would make an object of every string."""
+    wanted, known = (pa.array(each.astype("str"), pa.large_string()) for each in (ids, among))
+    found = pc.index_in(wanted, value_set=known, skip_nulls=True)
+    return found.fill_null(-1).to_numpy().astype(np.int64)
