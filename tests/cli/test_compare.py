@@ -64,10 +64,11 @@ def test_a_year_is_split_into_its_causes(closed):
     assert by_line.loc["prior", "experience"] == pytest.approx(140 - 240 * (1 - 1 / 2.2))
 
 
-def test_the_published_table_is_the_change_since_the_annual_close(closed):
-    table = closed.table("reserve_changes", "2023-12-31")
+@pytest.mark.parametrize("run", [2, 3])
+def test_the_published_table_is_the_change_since_the_annual_close(closed, run):
+    table = closed.table("reserve_changes", run=run)
 
-    assert_allclose(table[AMOUNTS], changes(closed, 1, 2)[AMOUNTS], atol=1e-9)
+    assert_allclose(table[AMOUNTS], changes(closed, 1, run)[AMOUNTS], atol=1e-9)
     assert set(table["opening_date"].astype(str)) == {"2022-12-31"}
 
 

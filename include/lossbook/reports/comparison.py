@@ -43,12 +43,14 @@ def reserve_changes(before: Results, after: Results) -> pd.DataFrame:
                 f"Runs {before.run_id} and {after.run_id} differ in their {setting}, so their reserves "
                 "cannot be matched. Run one of the dates again, with --draft, under the other's settings."
             )
-    old, new = (
-        Position(run.valuation_date, run.read("reserves", is_selected=True), run.read("reserve_baselines"))
-        for run in (before, after)
-    )
-    changes = split_change(old, new, MONTHS_PER_GRAIN[after.run["settings"]["calendar"]["grain"]])
+    period_months = MONTHS_PER_GRAIN[after.run["settings"]["calendar"]["grain"]]
+    changes = split_change(_position(before), _position(after), period_months)
     return changes[["line", "origin", *CAPTIONS]]
+
+
+def _position(run: Results) -> Position:
+    selected = run.read("reserves", is_selected=True)
+    return Position(run.valuation_date, selected, run.read("reserve_baselines"), run.read("triangles"))
 
 
 def other_changes(before: Results, after: Results) -> Iterator[tuple[str, pd.DataFrame]]:

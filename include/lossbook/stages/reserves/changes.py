@@ -29,7 +29,7 @@ class Position:
     valuation_date: date
     reserves: pd.DataFrame
     baselines: pd.DataFrame
-    triangles: pd.DataFrame | None = None
+    triangles: pd.DataFrame
 
     def by_origin(self) -> pd.DataFrame:
         selected = self.reserves.loc[
@@ -87,7 +87,7 @@ def _usual_growth(before: Position, after: Position, ages: pd.DataFrame, period_
     It is that of the origins which had passed both by the earlier close, so it holds nothing learnt since.
     """
     steps = ages.loc[ages["end"] > ages["start"], ["line", "basis", "start", "end"]]
-    if steps.empty or before.triangles is None or after.triangles is None:
+    if steps.empty:
         return np.full(len(ages), np.nan)
     pairs = steps.assign(next=steps["start"] + period_months).reset_index(names="row")
     for triangles, age in ((before.triangles, "start"), (before.triangles, "next"), (after.triangles, "end")):
