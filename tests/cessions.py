@@ -16,7 +16,7 @@ threshold = 120_000
 large_claim_cap = 15_000_000
 cession_simulations = {simulations}
 cession_precision = 0.05
-bootstrap_draws = 0
+reserve_simulations = 0
 backtest_years = 0
 """
 

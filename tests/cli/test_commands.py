@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support import lossbook
+from tests.support import lossbook, store_triangle
 
 AWKWARD_LINES = ["=1+1", "[red]x[/red]", "'; DROP SCHEMA results; --", "\x1b[2J", "NA", "007"]
 

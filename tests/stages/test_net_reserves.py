@@ -66,7 +66,7 @@ TREATIES = """
     mixed,xl,2022-01-01,2023-12-31,,2,,,500,,,,,,,
     fyre,xl,2023-01-01,,,,,,5,,,,,,,
 """
-QUICK = "[defaults]\ncession_simulations = 1000\nbootstrap_draws = 0\nbacktest_years = 0\n"
+QUICK = "[defaults]\ncession_simulations = 1000\nreserve_simulations = 0\nbacktest_years = 0\n"
 SHARES = "line,start_date,reinsurer,share\nevents,2023-01-01,A,0.6\nevents,2023-01-01,B,0.2"
 
 

@@ -43,8 +43,10 @@ SQUARES = mack_squares(
 @pytest.fixture(scope="module")
 def closed(new_insurer):
     insurer = new_insurer()
-    settings = "".join(f"[lines.{line}]\nbootstrap_draws = 2000\n{text}\n" for line, text in LINES.items())
-    insurer.configure(f"[defaults]\nbootstrap_draws = 0\n{settings}")
+    settings = "".join(
+        f"[lines.{line}]\nreserve_simulations = 2000\n{text}\n" for line, text in LINES.items()
+    )
+    insurer.configure(f"[defaults]\nreserve_simulations = 0\n{settings}")
     rows = [supplied(line, PAID, premium=400.0) for line in list(LINES)[:-3]]
     rows += [
         supplied("no_premium", PAID),
@@ -279,7 +281,7 @@ def test_within_a_year_experience_is_the_surprise_alone_whatever_the_pattern(ins
     insurer.store("claims", claims.assign(reported_on=claims["occurred_on"]))
     insurer.store("claim_movements", pd.DataFrame(payments, columns=["claim_id", "booked_on", "paid"]))
     insurer.configure(
-        "[defaults]\nbootstrap_draws = 0\nbacktest_years = 0\n[premium_risk]\nsimulations = 2000"
+        "[defaults]\nreserve_simulations = 0\nbacktest_years = 0\n[premium_risk]\nsimulations = 2000"
     )
     insurer.close("2022-12-31")
 

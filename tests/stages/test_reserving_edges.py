@@ -26,7 +26,7 @@ expected_loss_ratio = 0.7
 cape_cod_decay = 0.8
 blend = {}
 inflation = "estimate"
-bootstrap_draws = 100
+reserve_simulations = 100
 """
 
 

@@ -91,7 +91,7 @@ class ReserveSettings(Section):
     blend: Blend | None = None
     """Adds the method `blended`, with any of its constants:
     `{ weight = 0.5, floor = 1.0001, confidence = 0.95, tail_periods = 1 }`."""
-    bootstrap_draws: int = Field(default=10_000, ge=0, le=1_000_000)
+    reserve_simulations: int = Field(default=10_000, ge=0, le=1_000_000)
     """The outcomes that the over-dispersed Poisson bootstrap simulates. 0 leaves it out."""
     backtest_years: int = Field(default=5, ge=0, le=50)
     """How many years back an annual close refits the reserves, to test them on what happened since."""

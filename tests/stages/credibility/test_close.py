@@ -78,7 +78,7 @@ def test_each_layer_is_developed_by_its_own_triangle(closed):
 
 def test_growth_above_the_atypical_threshold_develops_no_other_claim(insurer):
     insurer.configure("[defaults]\nthreshold = 1000\ncredibility_cap = 400\ncredibility_min_claims = 1\n"
-                      "atypical_threshold = 5000\nbootstrap_draws = 0")  # fmt: skip
+                      "atypical_threshold = 5000\nreserve_simulations = 0")  # fmt: skip
     years = [f"{contract},home,{year}-01-01,1000" for contract in "xy" for year in (2021, 2022, 2023)]
     insurer.store("premiums", "\n".join(["contract_id,line,period_start,premium", *years]))
     insurer.store(

@@ -13,7 +13,7 @@ index = "construction"
 set_aside_causes = ["climatic"]
 atypical_threshold = 1_200_000
 return_on_capital = 0.06
-bootstrap_draws = 0
+reserve_simulations = 0
 capital_split = false
 capital_attritional_law = "lognormal"
 

@@ -14,7 +14,7 @@ from tests.stages.solvency.support import cells_of
 
 
 def test_the_movements_of_claims_and_unearned_premium_come_from_the_records(insurer):
-    insurer.configure("[lines.fire]\nsolvency_line = 7\nbootstrap_draws = 0\nunexpired_loss_ratio = 1")
+    insurer.configure("[lines.fire]\nsolvency_line = 7\nreserve_simulations = 0\nunexpired_loss_ratio = 1")
     claims = """claim_id,line,occurred_on,reported_on
         still open,fire,2024-02-01,2024-02-01
         settled,fire,2024-02-01,2024-02-01
@@ -62,7 +62,7 @@ def test_the_movements_of_claims_and_unearned_premium_come_from_the_records(insu
 
 
 def test_a_claims_provision_is_complete_only_with_all_payments_to_date(insurer):
-    insurer.configure("[defaults]\nsolvency_line = 7\nbootstrap_draws = 0")
+    insurer.configure("[defaults]\nsolvency_line = 7\nreserve_simulations = 0")
     cells = pd.DataFrame({"origin": ["2024-01-01", "2024-01-01", "2025-01-01"], "dev": [1, 2, 1]})
     cells = cells.assign(incurred=[100.0, 110, 100], paid=[20.0, 50, 20])
     known = {

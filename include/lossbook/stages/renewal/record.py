@@ -39,7 +39,7 @@ class Record:
         """What each contract's claims cost, over some months that end `skipping` months ago."""
         is_within = self.claims["months_back"].between(skipping, skipping + months, inclusive="left")
         totals = np.bincount(self.claims["contract"], self.claims[column] * is_within, len(self.terms))
-        return self._of(contracts, totals)
+        return self._of(contracts, totals.astype(float))
 
     def _of(self, contracts: pd.Series, amounts: Floats) -> Floats:
         """Nil for a contract that is no longer on record."""

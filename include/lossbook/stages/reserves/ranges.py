@@ -26,7 +26,7 @@ def ranges(context: Context, fits: list[Fit], selected: Mapping[tuple[str, str],
     with ThreadPoolExecutor() as pool:
         for fit in fits:
             stack = fit.stack
-            if not stack.is_reserve or stack.settings.bootstrap_draws == 0:
+            if not stack.is_reserve or stack.settings.reserve_simulations == 0:
                 continue
             found = np.full((len(stack.lines), len(PROBABILITIES)), np.nan)
             for position, line in enumerate(stack.lines):
@@ -76,7 +76,7 @@ def _by_formula(context: Context, fit: Fit, selected: Mapping[tuple[str, str], f
 
 
 def _bootstrap(context: Context, fit: Fit, position: int, mapper: Callable) -> tuple[np.ndarray, dict]:
-    stack, simulations = fit.stack, fit.stack.settings.bootstrap_draws
+    stack, simulations = fit.stack, fit.stack.settings.reserve_simulations
     model = poisson.fit_poisson(stack.cells[position])
     tail_error = fit.tail.std_error[position]
     if np.isnan(tail_error):
