@@ -62,6 +62,7 @@ def closed(new_insurer):
         + override("home", "small", "commission_rate", 0.05)
         + override("home", "small", "max_increase", 0.1)
         + override("home", "falt", "tax_rate", 0.3)
+        + override("home", "smal", "horizon", 10)
         + override("home", "flat", "mid_load", 0.3)
         + override("home", "small", "experience_years", 3)
         + override("home", None, "discount_rate", 0.1, "2023-01-01")
@@ -103,7 +104,7 @@ def test_an_override_that_reaches_no_contract_draws_a_warning_and_no_other_does(
 
     idle = warnings[warnings["reason"].str.contains("has no effect")]
 
-    assert sorted(idle["subject"]) == ["experience_years", "max_increase", "mid_load", "tax_rate"]
+    assert sorted(idle["subject"]) == ["experience_years", "horizon", "max_increase", "mid_load", "tax_rate"]
 
 
 @pytest.mark.parametrize("table", ["contract_values", "client_values", "distributor_values"])
@@ -174,6 +175,10 @@ def test_other_business_counts_in_a_distributors_grade_and_a_top_tier_with_the_l
     assert lines["grade_without_line"].max() == 3 < lines["grade"].max()
 
 
+def test_claims_with_no_history_are_said_not_to_be_developed(closed):
+    assert "may be too low" in reasons(closed, "fallback", "develop_experience")
+
+
 def test_a_book_with_no_clients_index_or_lapses_is_valued_on_placeholders_and_says_so(insurer):
     insurer.configure(DEFAULTS)
     fill(insurer)
@@ -232,3 +237,40 @@ def test_a_monthly_close_keeps_each_override_to_its_own_segments_and_warns_of_ol
     kept = insurer.table("renewal_assumptions").set_index("segment")["cost_trend"]
     assert kept.to_dict() == pytest.approx({"a": 0.08, "b": 0.08, "c": 0.01}, abs=1e-4)
     assert "1 contracts in force earned no premium" in reasons(insurer, "warning", "contract_values")
+
+
+@pytest.mark.parametrize("first_claims", ["2022-01", "2021-07"])
+def test_premium_from_before_the_claims_begin_does_not_pass_for_claim_free(insurer, first_claims):
+    insurer.configure(rates().replace("collective_loss_ratio = 0.6\n", ""))
+    fill(insurer)
+    monthly = pd.DataFrame({"contract_id": ["home" + each for each in IDS], "incurred": PREMIUM * 0.05})
+    days = pd.DataFrame({"occurred_on": pd.date_range(first_claims, "2023-12", freq="MS")})
+    insurer.store("claims", monthly.merge(days, how="cross"))
+
+    insurer.close("2023-12-31")
+
+    assert insurer.table("contract_values")["loss_ratio"].to_numpy() == pytest.approx(0.6)
+    assert insurer.table("renewals")["recent_loss_ratio"].to_numpy() == pytest.approx(0.6)
+    assert "2021-12" in reasons(insurer, "warning", "experience_years")
+
+
+@pytest.mark.parametrize(
+    ("at_year_end", "since", "climatic_rate", "is_counted_twice"),
+    [
+        ("", "set_aside_causes = ['storm']\n", 0, False),
+        ("set_aside_causes = ['storm']\n", "", PLACEHOLDERS["climatic_rate"], False),
+        ("", "set_aside_causes = ['storm']\nclimatic_rate = 0.05\n", 0.05, True),
+    ],
+)
+def test_a_monthly_close_charges_apart_what_its_calibration_set_aside(
+    insurer, at_year_end, since, climatic_rate, is_counted_twice
+):
+    insurer.configure(DEFAULTS + at_year_end)
+    fill(insurer)
+    insurer.close("2022-12-31")
+    insurer.configure(DEFAULTS + since)
+
+    insurer.close("2023-01-31", "monthly")
+
+    assert insurer.table("renewal_assumptions")["climatic_rate"].item() == climatic_rate
+    assert bool(reasons(insurer, "warning", "climatic_rate")) == is_counted_twice

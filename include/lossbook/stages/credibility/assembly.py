@@ -11,9 +11,7 @@ from lossbook.stages.credibility.development import reported_shares
 from lossbook.stages.credibility.experience import Claims, Experience, Grouping
 from lossbook.stages.credibility.prior import with_years_back
 from lossbook.stages.stage import Context
-
-# A year with no claim where this many were due (a chance of 1 in 22,000) is missing from the extract.
-_CLAIMS_DUE = 10
+from lossbook.stages.supplied_years import unsupplied_years
 
 
 def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience:
@@ -86,9 +84,8 @@ def _usable_claims(context: Context, line: str) -> pd.DataFrame:
         context.remark(
             "warning", line, "set_aside_causes", f"No claim has the cause {cause!r}; check its spelling."
         )
-    claims = claims.assign(
-        years_back=(month_of(context.valuation_date) - month_of(claims["occurred_on"])) // 12
-    )
+    months_back = month_of(context.valuation_date) - month_of(claims["occurred_on"])
+    claims = claims.assign(months_back=months_back, years_back=months_back // 12)
     claims = claims[claims["years_back"] < settings.experience_years]
 
     is_set_aside = claims["cause"].isin(settings.set_aside_causes)
@@ -106,19 +103,18 @@ def _usable_claims(context: Context, line: str) -> pd.DataFrame:
 
 def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims: pd.DataFrame) -> Integers:
     """The years with premium, oldest first, less any that the claims evidently do not cover."""
-    premium = earned.groupby("years_back")["premium"].sum().sort_index(ascending=False)
-    counts = claims["years_back"].value_counts().reindex(premium.index, fill_value=0)
-    if not counts.any():
+    if not claims["years_back"].isin(earned["years_back"]).any():
         raise NoFit("no claim with a cost occurred in a year with premium; load the claims of those years")
-    frequency = counts.sum() / premium[counts > 0].sum()
-    is_missing = (counts == 0) & (premium * frequency >= _CLAIMS_DUE)
-    for years_back in premium.index[is_missing]:
+    missing = unsupplied_years(earned, claims["months_back"].to_numpy())
+    for years_back in missing:
         year_end = pd.Period(context.valuation_date, "M") - 12 * years_back
+        when = " in its first months" if (claims["years_back"] == years_back).any() else ""
         reason = (
-            f"The year to the end of {year_end} has premium but no claim, and is left out as not supplied."
+            f"The year to the end of {year_end} has premium but no claim{when}, and is left out as not "
+            "supplied."
         )
         context.remark("warning", line, "experience_years", reason)
-    return premium.index[~is_missing].to_numpy(np.int64)
+    return np.setdiff1d(earned["years_back"].to_numpy(np.int64), missing)[::-1]
 
 
 def _cost_levels(context: Context, line: str, years_back: Integers) -> Floats:

@@ -35,6 +35,14 @@ def reported_shares(
             known_years_back, (month_of(context.valuation_date) - month_of(starts.max())) // 12
         )
 
+    if known_years_back == 0 or (movements["booked_years_back"] == movements["years_back"]).all():
+        reason = (
+            "No claim is seen to be reported or to change after its own year, so the latest years are not "
+            "completed and expected claims may be too low. Load claim_movements or claim_snapshots."
+        )
+        context.remark("fallback", line, "develop_experience", reason)
+        return shares
+
     below = shares["attritional"]
     for layer in LAYERS:
         rows = movements[movements["layer"] == layer]

@@ -13,6 +13,7 @@ from lossbook.stages.renewal.valuation import contract_values
 from lossbook.stages.segment_overrides import warn_of_idle_overrides
 from lossbook.stages.stage import Context, Stage, Tables
 
+_SETTINGS = (*RenewalSettings.model_fields, "horizon")
 _VARYING_BY = {
     "segment": (*BY_PRODUCT_OR_SEGMENT, "booked_ecr"),
     "product": (*BY_PRODUCT_OR_SEGMENT, *guidance.BY_PRODUCT, "frequency_break_years"),
@@ -25,7 +26,7 @@ def run(context: Context) -> Tables:
     books, assumptions, curves, records = [], [], [], {}
     for line, contracts in in_force(context):
         records[line] = record_of(context, line)
-        warn_of_idle_overrides(context, line, contracts, RenewalSettings.model_fields, **_VARYING_BY)
+        warn_of_idle_overrides(context, line, contracts, _SETTINGS, **_VARYING_BY)
         rates, by_year = line_assumptions(context, line, contracts, records[line])
         books.append(with_record(with_expected_claims(context, line, contracts, rates), records[line]))
         assumptions.append(rates)

@@ -6,7 +6,13 @@ from typing import Any
 import pandas as pd
 
 from lossbook.stages.contract_frames import of_line
-from lossbook.stages.renewal.estimates import CHARGED_APART, Estimates, line_estimates, product_estimates
+from lossbook.stages.renewal.estimates import (
+    CHARGED_APART,
+    Estimates,
+    calibrated,
+    line_estimates,
+    product_estimates,
+)
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
 
@@ -121,8 +127,18 @@ def _remark(context: Context, line: str, assumptions: pd.DataFrame) -> None:
     if names := assumptions["placeholders"].dropna().str.split(", ").explode().unique().tolist():
         reason = f"Ratios, values and grades rest on placeholders for {', '.join(names)}. Set your own."
         context.remark("placeholder", line, "renewal_assumptions", reason)
+    before = calibrated(context, "renewal_assumptions", line)
     for rate, setting in CHARGED_APART.items():
-        if assumptions[rate].any() and not getattr(context.line(line), setting):
+        if not assumptions[rate].any():
+            continue
+        if len(before) and not before[rate].any():
+            reason = (
+                f"{rate} was nil at the last annual close. Unless {setting} was set then, it charges for "
+                "claims that are also in expected_claims until the next one."
+            )
+            context.remark("warning", line, rate, reason)
+        # A placeholder stands only where the calibration set those claims aside.
+        elif rate not in names and not getattr(context.line(line), setting):
             reason = (
                 f"{rate} charges for claims that are also in expected_claims; set {setting} to take them out."
             )

@@ -20,14 +20,15 @@ def calibrated(context: Context, table: str, line: str) -> pd.DataFrame:
 
 
 def line_estimates(context: Context, line: str, record: Record) -> Estimates:
-    settings = context.line(line)
-    estimates = risk_cost(context, line) | {
-        rate: (0.0, "nil, as these claims are in expected_claims")
-        for rate, setting in CHARGED_APART.items()
-        if not getattr(settings, setting)
-    }
+    estimates = risk_cost(context, line)
     if len(before := calibrated(context, "renewal_assumptions", line)):
-        return estimates | _kept(context, before, "cost_trend") | _kept(context, before, "price_trend")
+        # Expected claims leave out what was set aside then, whatever the settings say now.
+        for setting in ("cost_trend", "price_trend", *CHARGED_APART):
+            estimates |= _kept(context, before, setting)
+        return estimates
+    for rate, setting in CHARGED_APART.items():
+        if not getattr(context.line(line), setting):
+            estimates[rate] = 0.0, "nil, as these claims are in expected_claims"
     if (cost := trends.cost_trend(context, line)) is not None:
         estimates["cost_trend"] = cost, "the mean yearly growth of the line's cost level"
     if (price := trends.price_trend(record)) is not None:

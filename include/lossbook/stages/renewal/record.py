@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.methods.arrays import Floats
+from lossbook.methods.arrays import Booleans, Floats
 from lossbook.methods.periods import month_of
 from lossbook.stages.contract_frames import of_line, places
 from lossbook.stages.stage import Context
+from lossbook.stages.supplied_years import unsupplied_years
 
 RECENT_YEARS = 3
 
@@ -23,6 +24,7 @@ class Record:
     terms: pd.DataFrame  # the line's rows of `contract_terms`, ended contracts included
     presence: Floats
     earned: Floats
+    is_supplied: Booleans  # by year back: whether its claims were, so that it counts in loss ratios
     claims: pd.DataFrame  # with `contract`, a row of `terms`, `months_back` and their `capped` cost
     experience_years: int
     flag_loss_ratio: float
@@ -32,8 +34,8 @@ class Record:
         return 12 * self.experience_years
 
     def premium(self, contracts: pd.Series, years: int) -> Floats:
-        """What each contract earned in the latest years."""
-        return self._of(contracts, self.earned[:, :years].sum(axis=1))
+        """What each contract earned in those of the latest years whose claims were supplied."""
+        return self._of(contracts, self.earned[:, :years].sum(axis=1, where=self.is_supplied[:years]))
 
     def cost(self, contracts: pd.Series, column: str, months: int, skipping: int = 0) -> Floats:
         """What each contract's claims cost, over some months that end `skipping` months ago."""
@@ -66,7 +68,12 @@ def record_of(context: Context, line: str) -> Record:
     )
     is_set_aside = claims["cause"].isin(settings.set_aside_causes)
     claims = claims[(claims["contract"] >= 0) & (claims["incurred"] > 0) & ~is_set_aside]
-    return Record(terms, presence, earned, claims, settings.experience_years, settings.flag_loss_ratio)
+    missing = unsupplied_years(years, claims["months_back"].to_numpy())
+    claims["capped"] = claims["capped"].mask((claims["months_back"] // 12).isin(missing), 0.0)
+    is_supplied = ~np.isin(np.arange(width), missing)
+    return Record(
+        terms, presence, earned, is_supplied, claims, settings.experience_years, settings.flag_loss_ratio
+    )
 
 
 def with_record(book: pd.DataFrame, record: Record) -> pd.DataFrame:

@@ -69,8 +69,7 @@ def frequency_trends(record: Record, members: Booleans, breaks_back: Collection[
     np.add.at(claim_counts, cells, counts[contract, years_back])
     np.add.at(exposure, cells, record.earned[contract, years_back] * to_todays_rates[years_back])
 
-    # A year in which the line has no claim at all was not supplied.
-    usable_years = np.setdiff1d(claim_years, list(breaks_back))
+    usable_years = np.setdiff1d(np.flatnonzero(record.is_supplied), list(breaks_back))
     is_usable = np.isin(np.subtract.outer(range(size), range(size)) - 1, usable_years)
     found = seniority_trend(claim_counts, exposure, is_usable[:, :-1] & is_usable[:, 1:])
     columns = {
