@@ -84,6 +84,27 @@ def test_a_claims_provision_is_complete_only_with_all_payments_to_date(insurer):
     assert np.isnan(cells_of(insurer, "S.17.01", "undiscounted").loc["R0160", "C0080"])
 
 
+def test_a_claims_provision_that_holds_claims_yet_to_occur_is_not_complete(insurer):
+    """The premium provision holds those claims too."""
+    insurer.configure(
+        "[defaults]\nsolvency_line = 7\nreserve_simulations = 0\n[lines.told]\nearned_share = 0.5"
+    )
+    cells = pd.DataFrame(
+        {
+            "origin": ["2024-01-01", "2024-01-01", "2025-01-01"],
+            "valued_on": ["2024-06-30", "2025-06-30", "2025-06-30"],
+            "paid": [20.0, 100, 20],
+        }
+    )
+    insurer.store("triangles", pd.concat([cells.assign(line="told"), cells.assign(line="untold")]))
+    insurer.close("2025-06-30")
+
+    claims = insurer.table("technical_provisions").query("provision == 'claims'").set_index("line")
+    assert list(claims["gross"][["told", "untold"]]) == pytest.approx([50 - 20, 100 - 20])
+    assert list(claims.index[claims["lacks"].isna()]) == ["told"]
+    assert "earned_share" in claims.loc["untold", "lacks"]
+
+
 @pytest.fixture
 def estimate(small, shared_data):
     """The stage on Merz and Wüthrich's triangle as motor liability, with made-up earlier closes."""

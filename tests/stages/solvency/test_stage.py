@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -7,6 +8,7 @@ from sqlalchemy import text
 
 from lossbook.errors import UsageError
 from lossbook.methods.solvency.own_parameters import excess_of_loss_factor
+from lossbook.stages.solvency import STAGE
 from lossbook.warehouse.sql import SQL
 
 YEAR_END = pd.Timestamp("2025-12-31")
@@ -133,6 +135,33 @@ def test_homes_with_no_region_leave_the_windstorm_scenario_missing(rerun, other_
     )
     assert np.isnan(capital(tables)["windstorm"])
     assert "scr" not in capital(tables)
+
+
+def test_no_premium_outside_the_regions_does_not_stand_for_the_exposures_within(rerun):
+    nowhere = rerun(figures={("windstorm_other_premium", None): 0.0}, scenario_exposures=None)
+    assert np.isnan(capital(nowhere)["windstorm"])
+    assert "scr" not in capital(nowhere)
+
+    abroad = rerun(figures={("windstorm_other_premium", None): 1e6}, scenario_exposures=None)
+    assert capital(abroad)["windstorm"] == pytest.approx(1.75e6)
+    assert "no business within the regions" in rerun.said
+
+
+@pytest.mark.parametrize(("line", "is_said"), [("fyre", True), ("fire", False), (None, False)])
+def test_a_vessel_of_an_unknown_line_is_pointed_out(rerun, small, line, is_said):
+    exposures = small.context.frames["scenario_exposures"]
+    rerun(scenario_exposures=exposures.assign(peril="vessel", line=line))
+    assert ("so they are not reinsured" in rerun.said) == is_said
+
+
+def test_old_exposures_are_a_placeholder_as_old_figures_are(small):
+    frames = small.context.frames
+    old = frames["scenario_exposures"].assign(valued_on=pd.Timestamp("2024-12-31"))
+    context = replace(small.context, frames={**frames, "scenario_exposures": old}, decisions=[])
+    STAGE.run(context)
+    assert [each.kind for each in context.decisions if each.subject == "catastrophe_exposures"] == [
+        "placeholder"
+    ]
 
 
 def test_intangibles_are_within_the_basic_requirement(rerun):

@@ -1,7 +1,7 @@
 """The lines as the stage sees them: their class, premiums and reinsurance, and what each one lacks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,16 +10,16 @@ from lossbook.methods.periods import Periods, first_day, month_of
 from lossbook.methods.solvency.curves import UNDISCOUNTED, Curve
 from lossbook.methods.solvency.rules import Rules
 from lossbook.methods.solvency.segments import SEGMENT_OF_LINE, reported_line
-from lossbook.methods.treaties.terms import Cover, Programme
+from lossbook.methods.treaties.terms import Programme
 from lossbook.settings.lines import LineSettings
-from lossbook.stages.programmes import programme_of
+from lossbook.stages.solvency.ceded_premiums import ceded_rate, net_of_last_year, next_programme
 from lossbook.stages.solvency.figures import Figures
 from lossbook.stages.stage import Context
 
 
 @dataclass(frozen=True)
 class Line:
-    """Premiums are gross, and NaN where unknown."""
+    """Premiums are gross unless named net, and NaN where unknown."""
 
     name: str
     settings: LineSettings
@@ -28,11 +28,12 @@ class Line:
     earned: float  # in the last twelve months
     earned_before: float
     written: float
+    net_earned: float
+    net_written: float
     next_earned: float
     unexpired: np.ndarray  # unearned premium, by future period of the calendar's grain
     programme: Programme  # next year's
-    last_ceded_rate: float  # reinsurance premium over gross premium
-    next_ceded_rate: float
+    next_ceded_rate: float  # reinsurance premium over gross premium
     next_cost_rate: float  # the same, less commission
 
     @property
@@ -101,18 +102,22 @@ def read_line(context: Context, figures: Figures, name: str) -> Line:
         reason = "The line has no `solvency_line`, so the templates' totals are empty and capital is partial."
         context.remark("warning", name, "solvency_line", reason)
     reserves = rows_for(context, "selected_reserves", name)
-    earned, earned_before, written = _past_premiums(context, name, reserves)
-    earned = figures.get("earned_premium", name, earned)
-    unexpired = _unexpired(context, figures, name, earned)
+    volumes = _whole_volumes(context, name, reserves)
+    earned, earned_before, written = volumes or _triangle_premiums(context, reserves)
+    earned, written = (
+        figures.get("earned_premium", name, earned),
+        figures.get("written_premium", name, written),
+    )
+    unexpired = _unexpired(context, figures, name, earned, has_whole_premiums=volumes is not None)
     next_earned = figures.get("next_year_premium", name)
     if np.isnan(next_earned):
         within_a_year = unexpired[: 12 // context.settings.calendar.periods.months].sum()
         next_earned = earned if np.isnan(earned) else float(np.fmax(earned, within_a_year))
 
-    last = programme = Programme()
+    programme, net_earned, net_written = Programme(), earned, written
     if len(rows_for(context, "treaty_terms", name)):
-        last = programme_of(context, name, context.valuation_date).programme
-        programme = programme_of(context, name).programme
+        net_earned, net_written = net_of_last_year(context, name, (earned, written))
+        programme = next_programme(context, name, next_earned)
     return Line(
         name=name,
         settings=settings,
@@ -120,13 +125,14 @@ def read_line(context: Context, figures: Figures, name: str) -> Line:
         claims_gap=_claims_gap(context, name, reserves),
         earned=earned,
         earned_before=earned_before,
-        written=figures.get("written_premium", name, written),
+        written=written,
+        net_earned=net_earned,
+        net_written=net_written,
         next_earned=next_earned,
         unexpired=unexpired,
         programme=programme,
-        last_ceded_rate=_ceded_rate(last, earned),
-        next_ceded_rate=_ceded_rate(programme, next_earned),
-        next_cost_rate=_ceded_rate(programme, next_earned, less_commission=True),
+        next_ceded_rate=ceded_rate(programme, next_earned),
+        next_cost_rate=ceded_rate(programme, next_earned, less_commission=True),
     )
 
 
@@ -138,16 +144,45 @@ def _claims_gap(context: Context, name: str, reserves: pd.DataFrame) -> str | No
     # A reserve is the selected basis's ultimate less paid, so both must reach the valuation date.
     sources = rows_for(context, "triangle_sources", name)
     latest = sources.loc[sources["basis"].isin(["paid", *reserves["basis"]]), "latest_diagonal"].min().date()
-    return f"the claims of {name} after {latest}" if latest < context.valuation_date else None
+    if latest < context.valuation_date:
+        return f"the claims of {name} after {latest}"
+    is_under_way = _ages(context, reserves) < context.settings.calendar.periods.months
+    is_measured = sources.loc[sources["basis"].isin(reserves["basis"]), "earned_share"].notna().all()
+    if reserves["ultimate"][is_under_way].any() and not (is_measured or context.line(name).earned_share):
+        return f"the earned_share of {name}, without which claims yet to occur are in both provisions"
+    return None
 
 
-def _past_premiums(context: Context, name: str, reserves: pd.DataFrame) -> tuple[float, float, float]:
-    """From the premiums; else the earned ones from the triangle, if its periods fill the twelve months."""
+def _ages(context: Context, reserves: pd.DataFrame) -> np.ndarray:
+    """The months from the start of each origin period to the valuation date."""
+    return month_of(context.valuation_date) + 1 - month_of(reserves["origin"])
+
+
+def _whole_volumes(context: Context, name: str, reserves: pd.DataFrame) -> tuple[float, float, float] | None:
+    """Earned, earned before and written, from `premiums`; None unless those cover the last twelve months.
+
+    Claims with no premium tell records that stop early or start late from a line that is closed or new.
+    """
     volumes = rows_for(context, "premium_volumes", name)
-    if len(volumes):
-        return tuple(volumes[["earned", "earned_before", "written"]].iloc[0])
-    months = context.settings.calendar.periods.months
-    age = month_of(context.valuation_date) + 1 - month_of(reserves["origin"])
+    if volumes.empty:
+        return None
+    earned, before, written = volumes[["earned", "earned_before", "written"]].iloc[0]
+    with_claims = reserves[reserves["ultimate"] > 0]
+    ages = _ages(context, with_claims)
+    ends_in_the_year = ages < 12 + context.settings.calendar.periods.months
+    if with_claims["premium"][ends_in_the_year].isna().any() or (earned == 0 and (ages <= 12).any()):
+        reason = (
+            "A period in the last twelve months has claims and no premium, so `premiums` do not give the "
+            "year's volumes. Load the missing ones, or give the line's premiums in `solvency_figures`."
+        )
+        context.remark("warning", name, "premiums", reason)
+        return None
+    return earned, before, written
+
+
+def _triangle_premiums(context: Context, reserves: pd.DataFrame) -> tuple[float, float, float]:
+    """The same from the triangle, if its periods fill the twelve months. It has no written premium."""
+    months, age = context.settings.calendar.periods.months, _ages(context, reserves)
     by_year = [
         reserves["premium"].to_numpy()[(age % months == 0) & ((age - 1) // 12 == back)] for back in (0, 1)
     ]
@@ -155,10 +190,12 @@ def _past_premiums(context: Context, name: str, reserves: pd.DataFrame) -> tuple
     return earned, before, np.nan
 
 
-def _unexpired(context: Context, figures: Figures, name: str, earned: float) -> np.ndarray:
+def _unexpired(
+    context: Context, figures: Figures, name: str, earned: float, has_whole_premiums: bool
+) -> np.ndarray:
     supplied = figures.get("unearned_premium", name)
-    if np.isnan(supplied) and len(rows_for(context, "premium_volumes", name)):
-        unexpired = rows_for(context, "unexpired_premiums", name)["premium"].to_numpy()
+    unexpired = rows_for(context, "unexpired_premiums", name)["premium"].to_numpy()
+    if np.isnan(supplied) and (has_whole_premiums or len(unexpired)):
         if earned > 0 and not len(unexpired):
             reason = (
                 "No premium runs past the valuation date, so the premium provision is nil. If premiums are "
@@ -169,29 +206,3 @@ def _unexpired(context: Context, figures: Figures, name: str, earned: float) -> 
     # Yearly contracts that were written evenly earn less and less through the year.
     periods = 12 // context.settings.calendar.periods.months
     return supplied * -np.diff(np.linspace(1, 0, periods + 1) ** 2)
-
-
-def is_quota_share(cover: Cover) -> bool:
-    """Of the whole line. A facultative one is priced and paid like any other cover."""
-    return cover.form == "quota_share" and cover.risk is None
-
-
-def quota_share_cession(programme: Programme) -> float:
-    """The share of the line that its quota shares take together."""
-    return _ceded_rate(replace(programme, covers=tuple(filter(is_quota_share, programme.covers))), 1.0)
-
-
-def _ceded_rate(programme: Programme, premium: float, less_commission: bool = False) -> float:
-    """A quota share takes its cession of what inures to it. Other covers have their own premiums."""
-    rate, kept = 0.0, 1.0
-    for order in sorted({cover.inuring_order for cover in programme.covers}):
-        ceded = 0.0
-        for cover in (each for each in programme.covers if each.inuring_order == order):
-            if is_quota_share(cover):
-                share = kept * cover.placed_share
-                ceded += share
-            else:
-                share = cover.premium * cover.placed_share / premium if premium > 0 else 0.0
-            rate += share * (1 - cover.commission if less_commission else 1)
-        kept -= ceded
-    return min(rate, 1.0)

@@ -132,7 +132,7 @@ def minimum_volumes(book: Book, estimates: pd.DataFrame) -> dict[int, tuple[floa
     return {
         reported: (
             sum(net[line.name] for line in lines),
-            sum(line.written * (1 - line.last_ceded_rate) for line in lines),
+            sum(line.net_written for line in lines),
         )
         for reported, lines in book.by_reported_line().items()
     }

@@ -6,7 +6,8 @@ import pandas as pd
 from lossbook.methods.periods import month_of
 from lossbook.methods.solvency.counterparty import expected_default_share
 from lossbook.stages.programmes import programme_of
-from lossbook.stages.solvency.book import Book, Line, is_quota_share, quota_share_cession, rows_for
+from lossbook.stages.solvency.book import Book, Line, rows_for
+from lossbook.stages.solvency.ceded_premiums import is_quota_share, quota_share_cession
 from lossbook.stages.solvency.reinsurers import panel_of, standings
 from lossbook.stages.stage import Context
 

@@ -27,7 +27,7 @@ def scenarios(book: Book) -> dict[str, Scenario]:
         ["valued_on", "peril"]
     ):
         reason = f"The {peril} exposures are those of {day:%Y-%m-%d}."
-        book.context.remark("note", None, "catastrophe_exposures", reason)
+        book.context.remark("placeholder", None, "catastrophe_exposures", reason)
     builders = {"windstorm": _windstorm, "marine": _marine}
     found = {name: build(book, rows) for name, build in builders.items() if np.isnan(book.figures.get(name))}
     return {name: scenario for name, scenario in found.items() if scenario}
@@ -45,15 +45,21 @@ def _windstorm(book: Book, exposures: pd.DataFrame) -> Scenario | None:
         zones = _rebuilt_zones(book)
     if zones["region"].isna().any():
         return None
-    other_premium = book.figures.get("windstorm_other_premium")
-    if zones.empty and np.isnan(other_premium):
-        return None
+    other_premium = book.figures.get("windstorm_other_premium", default=0.0)
+    if zones.empty:
+        if other_premium == 0:
+            return None
+        reason = (
+            "The windstorm scenario rests on `windstorm_other_premium` alone, as if there were no business "
+            "within the regions of Annex V. If there is, give its zones in `catastrophe_exposures`."
+        )
+        book.context.remark("warning", None, "windstorm", reason)
     losses = {
         region: _specified_loss(book, region, rows.groupby("name")["sum_insured"].sum())
         for region, rows in zones.groupby("region")
     }
     gross, net = (
-        catastrophe.windstorm_capital(book.rules, losses, programme, np.nan_to_num(other_premium))
+        catastrophe.windstorm_capital(book.rules, losses, programme, other_premium)
         for programme in (Programme(), _treaties(book, "windstorm"))
     )
     return Scenario(gross, net, "windstorm")
@@ -109,6 +115,13 @@ def _marine(book: Book, exposures: pd.DataFrame) -> Scenario | None:
     risks = exposures[exposures["peril"] != "windstorm"]
     if risks.empty:
         return None
+    known = {line.name for line in book.lines} | set(book.context.frames["treaty_terms"]["line"].dropna())
+    for name in sorted(set(risks["line"].dropna()) - known):
+        reason = (
+            f"Vessels or platforms name the line {name!r}, which has no claims, premiums or treaties, so "
+            f"they are not reinsured. {suggest(name, sorted(known))}"
+        )
+        book.context.remark("warning", None, "catastrophe_exposures", reason)
     # With no rate for the euro, or no insured value, no vessel is too small to count.
     least = book.rules.least_vessel_value * book.figures.get("euro_rate")
     risks = risks[~((risks["peril"] == "vessel") & (risks["insured_value"] < least))]

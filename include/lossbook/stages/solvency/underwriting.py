@@ -75,7 +75,7 @@ class Underwriting:
         claims = self.estimates.loc[line.name, "claims"]
         return Volumes(
             next=line.next_earned * kept,
-            last=line.earned * (1 - line.last_ceded_rate),
+            last=line.net_earned,
             later=later * kept,
             existing=(line.unexpired[years < 1].sum() + beyond_a_year) * kept,
             reserve=claims["net_provision"],
