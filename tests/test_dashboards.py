@@ -3,6 +3,7 @@
 import runpy
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -10,6 +11,7 @@ import pytest
 import yaml
 from sqlalchemy import create_engine, make_url, text
 
+from tests.stages.solvency.support import load_worked_example
 from tests.support import store_triangle
 
 FOLDER = Path(__file__).resolve().parents[1] / "bi" / "superset"
@@ -36,6 +38,12 @@ def url(new_insurer):
 
 @pytest.fixture(scope="module")
 def query(url):
+    with queries_on(url) as run:
+        yield run
+
+
+@contextmanager
+def queries_on(url):
     engine = create_engine(url)
 
     def run(dataset, columns, metrics, where="true"):
@@ -92,6 +100,32 @@ def test_a_partial_scr_adds_up_and_is_not_shown_as_the_scr(query):
     assert query(named("solvency_capital"), [], ["SCR", "MCR", "Cover"], latest) == [(None, None, None)]
     assert query(named("technical_provisions"), [], ["Gross", "Discounted"], latest) == [(None, None)]
     assert query(named("segment_risks"), [], ["Premium volume"], latest) == [(None,)]
+
+
+def test_a_complete_close_shows_the_figures_worked_by_hand(new_insurer):
+    """A metric that names a row by its words runs even when they have changed, and is then blank."""
+    insurer = new_insurer()
+    load_worked_example(insurer)
+    insurer.close("2025-12-31")
+    in_thousands = {
+        "solvency_capital": {"SCR": 12_842.791, "MCR": 4_000},
+        "solvency_steps": {"Change": 12_842.791},
+        "technical_provisions": {
+            "Claims": 11_171.194,
+            "Premium": 7_064.149,
+            "Risk margin": 364.634,
+            "Discounted": 18_599.977,
+            "Net": 18_307.225,
+        },
+        "segment_risks": {"Premium volume": 25_500, "Reserve volume": 10_478.499},
+        "reserve_cash_flows": {"Next year": 8_000},
+    }
+
+    with queries_on(insurer.command("bi", "--format", "url").out.strip()) as query:
+        for name, figures in in_thousands.items():
+            (shown,) = query(named(name), [], list(figures))
+            assert list(shown) == pytest.approx([1000 * each for each in figures.values()], abs=1)
+        assert query(named("solvency_capital"), [], ["Cover"]) == [(pytest.approx(30_000 / 12_842.791),)]
 
 
 def test_each_dashboard_starts_at_its_latest_close():

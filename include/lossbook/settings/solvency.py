@@ -43,8 +43,8 @@ class Solvency(Section):
 
     rules: Literal["auto", "2020", "2022", "2027"] = "auto"
     """The set of rules. `auto` takes that of the valuation date, and only a draft may use another."""
-    undertaking: Literal["auto", "insurer", "liability_insurer", "reinsurer", "captive"] = "auto"
-    """What sets the MCR's absolute floor. `captive` is a captive reinsurer. `auto` goes by the lines."""
+    undertaking: Literal["auto", "insurer", "liability_insurer", "reinsurer", "captive_reinsurer"] = "auto"
+    """What sets the MCR's absolute floor. `auto` goes by the lines."""
     last_liquid_point: PositiveFloat | Literal["auto"] = "auto"
     """The maturity in years after which the curve is extrapolated. `auto` keeps all that was loaded."""
     ultimate_forward_rate: Annotated[float, Field(gt=0, lt=0.2)] | Literal["auto"] = "auto"

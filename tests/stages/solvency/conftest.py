@@ -6,27 +6,14 @@ import pytest
 from lossbook.close import stages
 from lossbook.settings.project import Settings
 from lossbook.stages.solvency import STAGE
-from tests.examples.test_your_data import DOCS
-
-EXAMPLE = DOCS / "examples" / "small-insurer"
-FILES = {
-    "triangles": "triangles",
-    "treaties": "treaties",
-    "treaty_shares": "treaty_shares",
-    "reinsurers": "reinsurers",
-    "yield_curves": "curve",
-    "solvency_figures": "figures",
-    "catastrophe_exposures": "exposures",
-}
+from tests.stages.solvency.support import load_worked_example
 
 
 @pytest.fixture(scope="module")
 def small(new_insurer):
     """The worked example, closed, with `context` as the stage was given it."""
     insurer = new_insurer()
-    insurer.configure((EXAMPLE / "lossbook.toml").read_text())
-    for name, file in FILES.items():
-        insurer.command("load", name, EXAMPLE / f"{file}.csv")
+    load_worked_example(insurer)
     compute = stages._compute
 
     def keep(run, stage, context):

@@ -180,13 +180,33 @@ def test_operational_risk_says_where_it_cannot_measure_growth(rerun, before, gro
     assert remark in rerun.said if remark else "operational risk" not in rerun.said
 
 
-def test_the_risk_margin_bears_all_catastrophe_risk_where_no_new_business_is_known(rerun):
+def test_the_risk_margin_bears_all_catastrophe_risk_where_there_is_no_new_business(rerun):
     def first_year(premium):
         tables = rerun(figures={("next_year_premium", line): premium for line in ("fire", "motor")})
         return tables["risk_margin_years"]["requirement"].iloc[0]
 
     assert first_year(0.0) == pytest.approx(first_year(1.0))
     assert first_year(0.0) > first_year(1e9)
+
+
+@pytest.mark.parametrize(("next_year", "lacks"), [(None, ["the earned premium of fire"]), (15e6, [])])
+def test_the_risk_margin_does_not_take_unknown_new_business_for_none(rerun, small, next_year, lacks):
+    reserves = small.context.frames["selected_reserves"]
+    is_latest = (reserves["line"] == "fire") & (reserves["origin"].dt.year == 2025)
+    tables = rerun(
+        figures={("next_year_premium", "fire"): next_year},
+        selected_reserves=reserves.assign(premium=reserves["premium"].mask(is_latest)),
+    )
+    margins = tables["technical_provisions"].query("provision == 'risk_margin'")
+    assert list(margins["lacks"].dropna().unique()) == lacks
+
+
+@pytest.mark.parametrize(
+    ("undertaking", "floor"),
+    [("insurer", 2.7e6), ("liability_insurer", 4e6), ("reinsurer", 3.9e6), ("captive_reinsurer", 1.3e6)],
+)
+def test_each_kind_of_undertaking_has_its_floor(rerun, undertaking, floor):
+    assert capital(rerun({"undertaking": undertaking}))["absolute_floor"] == floor
 
 
 def test_a_period_with_no_premium_does_not_raise_the_loss_ratio(rerun, small):

@@ -83,7 +83,12 @@ _FROM_2020 = Rules(
         **dict.fromkeys((25, 26, 27, 28), (0.186, 0.159)),
     },
     minimum_corridor=(0.25, 0.45),
-    absolute_floor={"insurer": 2.5e6, "liability_insurer": 3.7e6, "reinsurer": 3.6e6, "captive": 1.2e6},
+    absolute_floor={
+        "insurer": 2.5e6,
+        "liability_insurer": 3.7e6,
+        "reinsurer": 3.6e6,
+        "captive_reinsurer": 1.2e6,
+    },
     convergence_speed=None,
     has_ceded_triangles=True,
 )
@@ -91,7 +96,12 @@ _FROM_2022 = replace(
     _FROM_2020,
     name="2022",
     valid_from=date(2022, 10, 19),
-    absolute_floor={"insurer": 2.7e6, "liability_insurer": 4.0e6, "reinsurer": 3.9e6, "captive": 1.3e6},
+    absolute_floor={
+        "insurer": 2.7e6,
+        "liability_insurer": 4.0e6,
+        "reinsurer": 3.9e6,
+        "captive_reinsurer": 1.3e6,
+    },
 )
 # Directive 2025/2 and Regulation 2026/269.
 _FROM_2027 = replace(

@@ -44,10 +44,14 @@ def risk_margin(
 
     # Each year's cost is shared in proportion to the lines' net best estimates at its start.
     shares = (remaining / remaining.sum().where(total > 0)).fillna(1 / len(remaining))
+    # Catastrophe risk is shared with new business, which must then be known.
+    is_shared = in_force > 0 and amounts["catastrophe"] > 0
+    unknown = [line.name for line in underwriting.lines if is_shared and np.isnan(line.next_earned)]
     lacks = listed(
         [
             *book.unclassified,
             *estimates["lacks"].dropna(),
+            *(f"the earned premium of {name}" for name in unknown),
             charges["catastrophe"].lacks if in_force > 0 else None,
             charges["health"].lacks if has_health else None,
         ]
