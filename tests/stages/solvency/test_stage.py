@@ -154,14 +154,13 @@ def test_a_vessel_of_an_unknown_line_is_pointed_out(rerun, small, line, is_said)
     assert ("so they are not reinsured" in rerun.said) == is_said
 
 
-def test_old_exposures_are_a_placeholder_as_old_figures_are(small):
+@pytest.mark.parametrize(("day", "kind"), [("2024-12-31", "placeholder"), ("2025-01-31", "note")])
+def test_exposures_are_a_placeholder_once_they_are_a_year_old(small, day, kind):
     frames = small.context.frames
-    old = frames["scenario_exposures"].assign(valued_on=pd.Timestamp("2024-12-31"))
+    old = frames["scenario_exposures"].assign(valued_on=pd.Timestamp(day))
     context = replace(small.context, frames={**frames, "scenario_exposures": old}, decisions=[])
     STAGE.run(context)
-    assert [each.kind for each in context.decisions if each.subject == "catastrophe_exposures"] == [
-        "placeholder"
-    ]
+    assert [each.kind for each in context.decisions if each.subject == "catastrophe_exposures"] == [kind]
 
 
 def test_intangibles_are_within_the_basic_requirement(rerun):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.errors import UsageError, suggest
+from lossbook.methods.periods import month_of
 from lossbook.methods.solvency import catastrophe
 from lossbook.methods.treaties.terms import Programme
 from lossbook.stages.programmes import programme_of
@@ -27,7 +28,9 @@ def scenarios(book: Book) -> dict[str, Scenario]:
         ["valued_on", "peril"]
     ):
         reason = f"The {peril} exposures are those of {day:%Y-%m-%d}."
-        book.context.remark("placeholder", None, "catastrophe_exposures", reason)
+        # Exposures are commonly listed once a year.
+        is_overdue = month_of(book.context.valuation_date) - month_of(day) >= 12
+        book.context.remark("placeholder" if is_overdue else "note", None, "catastrophe_exposures", reason)
     builders = {"windstorm": _windstorm, "marine": _marine}
     found = {name: build(book, rows) for name, build in builders.items() if np.isnan(book.figures.get(name))}
     return {name: scenario for name, scenario in found.items() if scenario}
