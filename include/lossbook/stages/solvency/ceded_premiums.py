@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from lossbook.methods.periods import last_day, month_of
+from pandas.tseries.offsets import MonthEnd
+
 from lossbook.methods.treaties.terms import Cover, Programme
 from lossbook.stages.programmes import programme_of
 from lossbook.stages.stage import Context
@@ -51,7 +52,7 @@ def net_of_last_year(context: Context, line: str, premiums: tuple[float, ...]) -
     months = (today.month - context.settings.calendar.year_end_month) % 12 or 12
     parts = [(months / 12, programme_of(context, line, today).programme)]
     if months < 12:
-        last_year_end = last_day(month_of(today) - months).item()
+        last_year_end = (today - MonthEnd(months)).date()
         parts.append((1 - months / 12, programme_of(context, line, last_year_end).programme))
     return tuple(
         gross * (1 - sum(weight * ceded_rate(programme, gross) for weight, programme in parts))
