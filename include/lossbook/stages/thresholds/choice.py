@@ -47,7 +47,8 @@ def choose(
     except NoFit as cause:
         automatic, chosen_by, rule = _fallback(sample, share, line_cap)
         if is_automatic:
-            outcome = "There is no automatic value" if automatic is None else f"This takes {rule}"
+            name = "large-loss threshold" if sample.setting == "threshold" else "credibility cap"
+            outcome = f"There is no automatic {name}" if automatic is None else f"The {name} takes {rule}"
             kind: Remark = "skip" if automatic is None else "fallback"
             context.remark(kind, sample.line, sample.setting, f"{outcome}: {cause}.", sample.segment)
     if automatic is None and is_automatic:
