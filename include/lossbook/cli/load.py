@@ -99,7 +99,10 @@ def load(
 def _describe(input: Input) -> None:
     from lossbook.cli.terminal import print_table, result
     from lossbook.inputs.files.aliases import aliases
+    from lossbook.inputs.files.claim_lists import with_case_reserve
 
+    if input.name == "claims":
+        input = with_case_reserve(input)
     rows = [
         (field, "date" if kind.is_date else kind.name.lower(), ", ".join(aliases(input, field)))
         for field, kind in input.fields.items()

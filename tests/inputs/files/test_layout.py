@@ -139,3 +139,15 @@ def test_the_size_limit_holds_packed_or_not(read, monkeypatch):
         read(large)
     with pytest.raises(UsageError, match="unpacks to over 500 bytes"):
         read(gzip.compress(large))
+
+
+@pytest.mark.parametrize("foot", ["", "Total,,30\n"])
+def test_a_column_that_gives_two_fields_is_summed_once_for_each(read, foot):
+    rows = "line,occurred_on,Cost\nfire,2023,10\nfire,2024,20\n" + foot
+    read(rows, columns={"paid": "Cost", "incurred": "Cost"})
+    assert "paid sums to 30.00; incurred sums to 30.00" in read.said
+
+
+def test_a_header_that_is_nothing_like_a_field_is_listed_and_not_offered(read):
+    with pytest.raises(UsageError, match="If one of 'Year' gives it, add --map premium=COLUMN"):
+        read("line,period_start,Year\nfire,2024,2024\n", "premiums")

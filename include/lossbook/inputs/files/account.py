@@ -21,7 +21,10 @@ def account(reader: Reader) -> list[str]:
     lines += [f"{field} is {value} in every row." for field, value in reader.constants.items()]
     if reader.ignored:
         lines.append(f"Not used: {', '.join(name[:40] for name in reader.ignored)}.")
-    lines += reader.headers.near_misses({*reader.columns, *reader.constants}, reader.ignored)
+    given = {*reader.columns, *reader.constants}
+    if reader.input.name == "claims" and not given.isdisjoint({"incurred", "case_reserve"}):
+        given |= {"incurred", "case_reserve"}  # either one stands for the other
+    lines += reader.headers.near_misses(given, reader.ignored)
     lines += _lookalikes(reader.lines) + reader.notes
     amounts = [header[position] for field, position in reader.columns.items() if field in reader.sums]
     for label in (*reader.grid.titles, *amounts):

@@ -86,6 +86,8 @@ class Headers:
         found = found or [
             position for position, cell in enumerate(header) if self._keys(cell) & self._keys(name)
         ]
+        if not found and "+" in name:
+            raise UsageError(f"it has no column {name!r}, and --map does not add columns. Name one column.")
         if not found:
             raise UsageError(f"it has no column {name!r}. {self._advice(field, [name], header)}")
         return _only(field, found, header)
@@ -117,11 +119,11 @@ class Headers:
         constant = f"If it is the same for every row, add --set {field}=VALUE."
         if not nearest:
             return constant
-        advice = f"The nearest header is {nearest!r}: if that is it, add {map_option(field, nearest)}"
-        if likeness > 0.7:
-            return advice
-        others = ", ".join(repr(header[:40]) for header in headers[:30] if header and header != nearest)
-        return f"{advice}{f' (the others are {others})' if others else ''}. {constant}"
+        if likeness > 0.6:
+            return f"The nearest header is {nearest!r}: if that is it, add {map_option(field, nearest)}"
+        # A far-fetched option, ready to paste, would load years as premiums.
+        choices = ", ".join(repr(header[:40]) for header in headers[:30] if header)
+        return f"If one of {choices} gives it, add --map {field}=COLUMN. {constant}"
 
 
 def map_option(field: str, header: str) -> str:

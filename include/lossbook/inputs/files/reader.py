@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from lossbook.errors import UsageError
 from lossbook.inputs.files.ages_across import ages_across, refuse_lost_ages
 from lossbook.inputs.files.cells import Ambiguous, BadValue, first_true, is_text, plain, unaccented
+from lossbook.inputs.files.claim_lists import with_case_reserve, with_incurred
 from lossbook.inputs.files.columns import Converter, convert
 from lossbook.inputs.files.eiopa import finding_countries, one_curve
 from lossbook.inputs.files.foot import Foot, agrees
@@ -32,12 +33,15 @@ class Reader:
             wanted = with_valuations(wanted)
         elif wanted.name != "triangles" and options.triangle != TriangleLayout():
             raise UsageError(f"The options for triangles and loss runs do not apply to {wanted.name}.")
+        if wanted.name == "claims":
+            wanted = with_case_reserve(wanted)
         self.path, self.input, self.options = path, wanted, options
         self.row_count = 0
         self.sums: dict[str, float] = {}
         self.lines: set[str] = set()
         self.notes: list[str] = []
-        self._column_sums: dict[int, list[float]] = defaultdict(list)
+        # By field as well as position, as one column may give two fields.
+        self._column_sums: dict[tuple[str, int], list[float]] = defaultdict(list)
         self.headers = headers = Headers(wanted, options)
         self.constants = {field: self._constant(field, text) for field, text in options.constants.items()}
         with naming(path):
@@ -47,6 +51,7 @@ class Reader:
             else:
                 self.grid = open_grid(path, options, headers.find)
             self.columns = headers.match(self.grid.header)
+            self._derives_incurred = wanted.name == "claims" and self._settle_case_reserve()
             self.ages = self._ages()
             across = {"dev", str(options.triangle.values)} if self.ages else set()
             headers.check_needs({*self.columns, *self.constants, *across}, self.ignored)
@@ -67,6 +72,8 @@ class Reader:
         """Tables whose columns are fields of the input. A fault anywhere raises before the last is given."""
         with naming(self.path):
             blocks = self._converted_blocks()
+            if self._derives_incurred:
+                blocks = map(with_incurred, blocks)
             if self.input.name == "triangles":
                 yield arrange(blocks, self._layout(), self.options.conventions, self.notes)
             elif self.options.triangle.is_loss_run:
@@ -86,6 +93,22 @@ class Reader:
         if value.null_count:
             raise UsageError(f"--set {field} has no value. Give one, or leave it out.")
         return value[0]
+
+    def _settle_case_reserve(self) -> bool:
+        """Whether a list's case reserves are added to paid. Where they cannot be, their column is let go."""
+        given = {*self.columns, *self.constants}
+        if "case_reserve" not in given:
+            return False
+        if "paid" in given and "incurred" not in given:
+            self.notes.append("incurred is paid plus case_reserve.")
+            return True
+        if "case_reserve" in self.options.columns | self.options.constants:
+            raise UsageError(
+                "a claim's case_reserve is added to its paid to give incurred. "
+                "Give paid and case_reserve, or else incurred."
+            )
+        del self.columns["case_reserve"]
+        return False
 
     def _ages(self) -> dict[int, int]:
         """The columns of a triangle that has its ages across; none for any other file."""
@@ -149,12 +172,12 @@ class Reader:
                 self.lines.update(pc.unique(values).drop_null().to_pylist())
             for field in self._summed():
                 for position, values in zip(self._sources[field], fields[field], strict=True):
-                    self._column_sums[position].append(pc.sum(values, min_count=0).as_py())
+                    self._column_sums[field, position].append(pc.sum(values, min_count=0).as_py())
             yield self._table(fields, block.num_rows)
         if not self.row_count:
             raise UsageError("it has a header but no rows, so nothing was loaded. Check the export.")
         for field in self._summed():
-            parts = (part for position in self._sources[field] for part in self._column_sums[position])
+            parts = (part for position in self._sources[field] for part in self._column_sums[field, position])
             self.sums[field] = math.fsum(parts)
         if foot.total is not None:
             self._check_total(foot.total)
@@ -219,7 +242,7 @@ class Reader:
             for position, values in zip(self._sources[field], self._read(field, total), strict=True):
                 if (stated := values[0].as_py()) is None:
                     continue
-                summed = math.fsum(self._column_sums[position])
+                summed = math.fsum(self._column_sums[field, position])
                 if not agrees(stated, summed, self.row_count):
                     raise UsageError(
                         f"row {row}, column {self.grid.header[position]!r}: the total is {stated:,.2f}, "
