@@ -62,3 +62,9 @@ def test_mistakes_raise_errors_that_name_the_remedy(insurer):
         api.run("2022-12-31", project=project)
     with pytest.raises(api.UsageError, match="already"):
         api.init(project)
+
+
+def test_a_triangle_with_ages_across_is_told_how_to_become_rows(insurer):
+    wide = TRIANGLE.pivot_table(index="origin", columns="dev", values="paid")
+    with pytest.raises(api.UsageError, match=r"stack\(\)"):
+        api.load("triangles", wide, project=insurer.folder)

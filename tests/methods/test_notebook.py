@@ -131,3 +131,9 @@ def test_simulated_years_have_the_tail_of_their_compound_law():
     value_at_risk = methods.tail_measures(years["gross"], 0.99).loc[0.99, "value_at_risk"]
     beyond = (stats.poisson.pmf(counts, 2) * stats.gamma.sf(value_at_risk, counts)).sum()
     assert beyond == pytest.approx(0.01, abs=0.001)
+
+
+@pytest.mark.parametrize("parameters", [{"mu": 1, "sigma": 1}, 1.5, (1.5,)])
+def test_a_law_says_how_its_parameters_are_given(parameters):
+    with pytest.raises(ValueError, match="takes mu and sigma, in a tuple"):
+        methods.Law("lognormal", parameters)

@@ -29,7 +29,12 @@ def as_file(rows: pd.DataFrame) -> Iterator[Path]:
             yield path
         except UsageError as error:
             message = str(error).replace(str(path), NAME)
-            if " --" in message:
+            if "Add --values" in message:
+                message = (
+                    f"{NAME}: it is a triangle with ages across. Give one row for each cell, "
+                    'as from triangle.stack().dropna().reset_index(name="paid").'
+                )
+            elif " --" in message:
                 message += "\nThose are options of `lossbook load`. Here, rename, add or convert the columns."
             raise UsageError(message) from None
 

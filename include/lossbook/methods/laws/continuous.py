@@ -33,8 +33,8 @@ class Law:
         if self.family not in FAMILIES:
             raise ValueError(f"{self.family!r} is not a law; choose from {', '.join(FAMILIES)}")
         names = FAMILIES[self.family].parameter_names
-        if len(self.parameters) != len(names):
-            raise ValueError(f"the {self.family} law takes {' and '.join(names)}")
+        if isinstance(self.parameters, dict | float | int) or len(self.parameters) != len(names):
+            raise ValueError(f"the {self.family} law takes {' and '.join(names)}, in a tuple or a list")
         for name, value in self.named_parameters.items():
             is_signed = name == "mu" or (self.family, name) == ("gpd", "shape")
             # Columns of parameters belong to a search, which tells bad points by their likelihood.
