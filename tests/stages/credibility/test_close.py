@@ -1,6 +1,18 @@
 """From the warehouse to the published loads: earning by the day, and each layer's development."""
 
+from itertools import product
+
+import pandas as pd
 import pytest
+
+EVEN_BOOK = (
+    "[defaults]\nthreshold = 1e6\ncredibility_cap = 1e6\nweight_power = 1\ncredibility_model = 'jewell'"
+)
+
+
+def expected_loss_ratios(insurer):
+    loads = insurer.table("credibility_loads", run=1).query("is_selected")
+    return (loads["expected_claims"] / loads["annual_premium"]).tolist()
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +117,32 @@ def test_growth_above_the_atypical_threshold_develops_no_other_claim(insurer):
     large = insurer.table("layer_loads", run=1).query("layer == 'large'")
     # Between 1,000 and 5,000, two claims went from 1,000 to 4,000, and one from 4,000 to 2,000.
     assert large["reported_share"].item() == pytest.approx(6000 / 10_000)
+
+
+@pytest.mark.parametrize("gap", ["2021-01-01", "2022-07-01", "2023-07-01"])
+def test_claims_of_months_whose_premium_is_missing_do_not_raise_the_rate(insurer, gap):
+    insurer.configure(EVEN_BOOK)
+    insurer.store("contracts", "contract_id,line,start_date\nx,home,2015-01-01\ny,home,2015-01-01")
+    halves = pd.date_range("2021", "2023-07", freq="6MS")
+    periods = pd.DataFrame({"period_start": halves, "period_end": halves + pd.offsets.MonthEnd(6)})
+    periods = periods.merge(pd.DataFrame({"contract_id": ["x", "y"], "premium": 500}), how="cross")
+    insurer.store("premiums", periods[periods["period_start"] != gap])
+    claims = periods[["contract_id"]].assign(occurred_on=periods["period_end"], incurred=300)
+    insurer.store("claims", claims)
+
+    insurer.close("2023-12-31", "annual", "--only", "credibility")
+
+    assert expected_loss_ratios(insurer) == pytest.approx([0.6, 0.6])
+    assert "unmatched_claims" in set(insurer.table("decisions", run=1)["subject"])
+
+
+def test_a_contract_that_spans_lines_has_the_claims_of_all_its_premium(insurer):
+    insurer.configure(EVEN_BOOK)
+    cells = product("xy", ["damage", "liability"], ["2021-01-01", "2022-01-01", "2023-01-01"])
+    years = pd.DataFrame(cells, columns=["contract_id", "line", "period_start"])
+    insurer.store("premiums", years.assign(premium=500))
+    insurer.store("claims", years.rename(columns={"period_start": "occurred_on"}).assign(incurred=300))
+
+    insurer.close("2023-12-31", "annual", "--only", "credibility")
+
+    assert expected_loss_ratios(insurer) == pytest.approx([0.6, 0.6])

@@ -54,7 +54,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
     if not is_matched.all():
         context.remark(
             "warning", line, "unmatched_claims",
-            f"{_tally(claims[~is_matched])} have no contract, or none with premium in their year. They "
+            f"{_tally(claims[~is_matched])} have no contract, or none with premium on their date. They "
             "are in no contract's expected claims: supply their contract_id, or the missing premiums.",
         )  # fmt: skip
     segments = Grouping.of(contracts["segment"])
