@@ -55,7 +55,6 @@ def run_stage(connection: Connection, run: Run, name: str, batch: Batch = WHOLE)
             outcome = "skipped"
             context.remark("skip", None, "inputs", f"The stage needs {' and '.join(missing)}.")
         else:
-            outcome = "done"
             for frame in stage.frames:
                 if frame not in frames:
                     frames[frame] = results.read_frame(connection, run, frame, others)
@@ -65,6 +64,9 @@ def run_stage(connection: Connection, run: Run, name: str, batch: Batch = WHOLE)
                 for table in stage.previous
             }
             tables = _compute(run, stage, context)
+            # `needs` names frames only, so a stage that needs a setting says so itself.
+            remarks = {(each.kind, each.line, each.subject) for each in context.decisions}
+            outcome = "skipped" if ("skip", None, "inputs") in remarks else "done"
             context.decisions = [each for each in context.decisions if each.line not in others]
 
     decisions = [each for each in context.decisions if index == 0 or each.line in lines]

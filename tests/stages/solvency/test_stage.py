@@ -10,6 +10,7 @@ from lossbook.errors import UsageError
 from lossbook.methods.solvency.own_parameters import excess_of_loss_factor
 from lossbook.stages.solvency import STAGE
 from lossbook.warehouse.sql import SQL
+from tests.support import store_triangle
 
 YEAR_END = pd.Timestamp("2025-12-31")
 DRAFT = pd.DataFrame({"is_draft": [True]})
@@ -27,6 +28,18 @@ def cell(tables, template, row, column):
 def test_with_no_line_of_business_the_stage_says_that_it_is_skipped(rerun):
     assert rerun(lines={line: {"solvency_line": None} for line in ("fire", "motor")}) == {}
     assert "needs the setting `solvency_line`" in rerun.said
+
+
+@pytest.mark.parametrize(("setting", "outcome"), [("", "skipped"), ("solvency_line = 7", "done")])
+def test_the_step_is_recorded_as_skipped_unless_a_line_has_its_line_of_business(insurer, setting, outcome):
+    insurer.configure(f"[lines.fire]\n{setting}")
+    store_triangle(insurer)
+    insurer.close("2024-12-31")
+
+    steps = insurer.query("SELECT outcome FROM lossbook.run_steps WHERE step = 'solvency'")
+    skips = insurer.table("decisions").query("stage == 'solvency' and kind == 'skip'")["reason"]
+    assert list(steps["outcome"]) == [outcome]
+    assert any("`solvency_line`" in reason for reason in skips) == (outcome == "skipped")
 
 
 def test_a_line_with_no_line_of_business_keeps_its_provisions_and_empties_the_totals(rerun):
