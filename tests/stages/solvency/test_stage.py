@@ -102,6 +102,7 @@ def test_only_a_draft_shows_the_close_under_the_next_rules(rerun):
         (("market", "fire"), 1, "takes no line"),
         (("unearned_premium", "fyre"), 1, "Did you mean 'fire'"),
         (("adjustment", None), 1, "zero or negative"),
+        (("adjustment", None), -1e12, "of a loss of only"),
         (("flood", None), -1, "cannot be negative"),
     ],
 )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lossbook.errors import UsageError
 from lossbook.methods.solvency import standard_formula
 from lossbook.methods.solvency.standard_formula import MODULES
 from lossbook.stages.solvency.book import Book, listed
@@ -65,6 +66,7 @@ def solvency_capital(
     charges["operational"] = _operational(book, charges["basic"], estimates["gross"].sum(), gaps)
     total = sum(charges[part].amount for part in PARTS["scr"])
     charges["scr"] = Charge(total, listed([charges["operational"].lacks, _curve_gap(book)]))
+    _refuse_excess_adjustment(charges)
     charges |= _minimum(book, estimates, charges["scr"], gaps)
     return charges | {name: _supplied(book, name) for name in OWN_FUNDS}, tables
 
@@ -89,6 +91,17 @@ def _operational(book: Book, basic: Charge, best_estimate: float, gaps: str | No
             book.context.remark("warning", line.name, "earlier_premium", reason)
     amount = standard_formula.operational_risk(book.rules, basic.amount, best_estimate, earned, before)
     return Charge(amount, listed([basic.lacks, gaps, *unknown]))
+
+
+def _refuse_excess_adjustment(charges: Charges) -> None:
+    """No more of a loss can be absorbed than the loss itself, which a partial SCR understates."""
+    loss = charges["basic"].amount + charges["operational"].amount
+    absorbed = -charges["adjustment"].amount
+    if absorbed > loss and not charges["scr"].lacks:
+        raise UsageError(
+            f"In `solvency_figures`, the adjustment absorbs {absorbed:,.0f} of a loss of only {loss:,.0f}, "
+            "the basic SCR and operational risk. Check its unit and date, and load the file again."
+        )
 
 
 def _curve_gap(book: Book) -> str | None:
