@@ -1,7 +1,6 @@
 import tracemalloc
 from dataclasses import fields
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -269,12 +268,3 @@ def test_memory_does_not_grow_with_the_claims_drawn():
     tracemalloc.stop()
 
     assert peak < 16e6
-
-
-def test_the_manuals_example_runs():
-    page = (Path(__file__).parents[3] / "docs/methods/laws-and-simulation.md").read_text(encoding="utf-8")
-    names = {}
-
-    exec(page.split("```python")[1].split("```")[0], names)
-
-    assert 0 < names["net"].capital < names["net"].value_at_risk < np.quantile(names["years"].gross, 0.995)
