@@ -16,7 +16,7 @@ from lossbook.reports import findings, formats, plotting, summary, tables
 from lossbook.reports.blocks import Column, Table
 from lossbook.reports.charts import Axis, Bars, Chart, HeatMap, Line, Mark, Waterfall
 from lossbook.reports.html_file import html_file
-from lossbook.reports.page import Page, pages
+from lossbook.reports.page import Page, View, pages
 from lossbook.reports.results import reading
 from tests.reports.browser import reader
 
@@ -159,6 +159,9 @@ def test_a_monthly_close_dates_the_headlines_that_it_carries_over(close):
     is_dated = {each.link.page: "as at 2025-12-31" in each.note for each in summary.headlines(close)}
 
     assert is_dated == {name: is_calibration(pages()[name].stage) for name in is_dated}
+    carried = [each for each in summary.headlines(close) if each.carried_over]
+    assert len(carried) == sum("as at" in each.note for each in summary.headlines(close)) > 0
+    assert [each.previous for each in carried] == [None] * len(carried)
     assert not any("as at" in each.note for each in summary.headlines(close.previous))
 
 
@@ -196,3 +199,16 @@ def test_a_new_page_can_drill_down_and_draw_every_kind_of_chart(close, browser, 
         assert person.tab.locator("path.yerror").count() == 1, "an unknown error must draw no whisker"
         drawn = set(person.tab.locator(".chart text").all_text_contents())
     assert {"a&b", "100", "30", "-10", "120", "-0.250", "Value (EUR)"} <= drawn
+
+
+@pytest.mark.parametrize(
+    ("estimate", "has_paid"), [("chain_ladder.incurred", True), ("chain_ladder.paid", False)]
+)
+def test_a_line_s_reserves_add_up_on_the_page(close, estimate, has_paid):
+    blocks = pages()["reserves"].build(close, View(close, {"line": "liability", "estimate": estimate}))
+    table = next(each for each in blocks if isinstance(each, Table) and each.title == "By origin")
+    paid = close.read("reserves", ["origin"], line="liability", basis="paid", method="chain_ladder")["latest"]
+
+    assert ("paid" in [getattr(column, "name", column) for column in table.columns]) == has_paid
+    assert list(table.rows["paid"]) == pytest.approx(list(paid), abs=1e-6)
+    assert table.total["paid"] == pytest.approx(paid.sum())

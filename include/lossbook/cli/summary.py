@@ -45,7 +45,7 @@ def _print_figures(close: Results) -> None:
         (
             figure.label,
             headline(figure.value, figure.unit, close.currency),
-            change(figure.value, figure.previous, figure.unit),
+            change(figure.value, figure.previous, figure.unit) or figure.carried_over,
             "rests on a placeholder" if figure.is_placeholder else "",
         )
         for figure in summary.headlines(close)

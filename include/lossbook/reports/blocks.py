@@ -33,6 +33,7 @@ class Figure:
     previous: float | None = None  # at the previous close; the overview fills it in by label
     link: Address | None = None
     is_placeholder: bool = False
+    carried_over: str = ""  # "as at" the annual close that it comes from; the overview fills it in
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,9 @@ _PROPER_NAMES = {
     "man made": "man-made",
     "non proportional": "non-proportional",
     "qis5": "QIS 5",
+    "clayton": "Clayton",
+    "tau b": "tau-b",
+    "p value": "p-value",
 } | {name.lower(): name for name in ("AMSE", "GEV", "GPD", "QQ", "VaR", "TVaR", "Mack", "Hill", "Pareto")}
 _PROPER_NAME = re.compile(rf"\b({'|'.join(_PROPER_NAMES)})\b")
 
@@ -32,7 +35,7 @@ _PROPER_NAME = re.compile(rf"\b({'|'.join(_PROPER_NAMES)})\b")
 def in_words(name: str) -> str:
     """One of Lossbook's own names as a label: chain_ladder is "Chain ladder". Not for users' text."""
     words = _PROPER_NAME.sub(lambda found: _PROPER_NAMES[found[0]], name.replace("_", " "))
-    return words[:1].upper() + words[1:]
+    return words if words.startswith("p-value") else words[:1].upper() + words[1:]
 
 
 def plain(value: Any) -> Any:

@@ -35,11 +35,14 @@ def _headlines(close: Results, line: str | None) -> list[Figure]:
         calibrated = _calibration_reused(close, page.stage)
         for figure in page.headlines(close, line):
             previous = before.get(figure.label)
+            if calibrated and previous == plain(figure.value):
+                previous = None  # "no change" would say that it was measured again
             figures.append(
                 replace(
                     figure,
                     previous=previous if is_number(previous) else None,
-                    note="; ".join(filter(None, [figure.note, calibrated])),
+                    note="; ".join(filter(None, [calibrated, figure.note])),
+                    carried_over=calibrated,
                     link=figure.link or to(name, line=line),
                     is_placeholder=figure.is_placeholder or page.has_placeholders(close, line),
                 )

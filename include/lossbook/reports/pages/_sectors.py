@@ -115,9 +115,11 @@ def sectors(close: Results, line: str) -> Iterator[Block]:
         joins = [Line(rows["y"], rows["x"], colour=0) for _, rows in tree.groupby((tree["point"] - 1) // 4)]
         leaves = [Mark(each.point_label, y=each.x) for each in tree.dropna(subset="point_label").itertuples()]
         look_for = "The sooner two sectors join, the closer their mixes of causes."
-        yield Chart("Dendrogram", look_for, Axis("Ward's distance"), Axis(""), [*leaves, *joins])
+        # The sectors' names stand at the right, so the tree stops short of them.
+        distance = Axis("Ward's distance", limits=(0, 1.3 * tree["y"].max()))
+        yield Chart("Dendrogram", look_for, distance, Axis(""), [*leaves, *joins])
     if (circle := plots.get("component_variables")) is not None:
-        look_for = "A variable within 0.7 of the centre is poorly shown on the sector map."
+        look_for = "Hover for names. A variable within 0.7 of the centre is poorly shown on the sector map."
         x, y = (Axis(f"Correlation with axis {number}", limits=(-1.05, 1.05)) for number in (1, 2))
         yield Chart(
             "What the map's axes mean",

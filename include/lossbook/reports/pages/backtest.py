@@ -27,7 +27,8 @@ def build(close: Results, view: View) -> Iterator[Block]:
             note = f"{covered.sum():,} of {len(covered):,} refits, whose outcomes overlap"
             yield Figure(f"Held by the 95% interval: {name}", covered.astype(float).mean(), "percent", note)
     if (expected := ladder["expected"].sum()) > 0:
-        yield Figure("Actual over expected", ladder["actual"].sum() / expected, "percent", "chain ladder")
+        note = f"of {basis} development since each refit, by chain ladder"
+        yield Figure("Actual over expected", ladder["actual"].sum() / expected, "percent", note)
 
     forecasts = tests[tests["method"] != "calibrated"]
     yield _of_line(tests, ladder) if line else _of_book(ladder)

@@ -73,9 +73,7 @@ def _portfolio(close: Results, basis: str) -> Iterator[Block]:
         yield from headlines(close, None)
     else:
         yield Figure("Premium risk capital", selected["capital"], note=in_words(basis).lower())
-    yield Figure(
-        "Lines added up", selected["standalone_capital"], note=f"the stand-alone capital of {len(lines)}"
-    )
+    yield Figure("Lines added up", selected["standalone_capital"], note="with no diversification")
     yield Figure(
         "Diversification", selected["diversification"], note=f"{in_words(selected['method']).lower()} matrix"
     )

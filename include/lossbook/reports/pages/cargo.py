@@ -23,6 +23,8 @@ CAPITAL: Columns = [
     money("upper", "to"),
     money("tail_capital", "TVaR less mean"),
     percent("gap_to_historical", "Over historical"),
+]
+CHANGE: Columns = [
     percent("capital_change", "Change in a year"),
     percent("change_over_new", "The same, of the new figure"),
 ]
@@ -83,7 +85,8 @@ def build(close: Results, view: View) -> Iterator[Block]:
         Axis("", "code"),
         [Bars(shown["capital"], shown["scenario"], lower=shown["lower"], upper=shown["upper"])],
     )
-    yield Table(f"Capital, {in_words(basis).lower()}", shown, CAPITAL)
+    columns = [*CAPITAL, *CHANGE] if shown["previous_capital"].notna().any() else CAPITAL
+    yield Table(f"Capital, {in_words(basis).lower()}", shown, columns)
     note = (
         f"Events a year are all those above {written(threshold)} at 100%. "
         "Treaties respond to the line, so a group has no net figure."
@@ -185,7 +188,7 @@ def headlines(close: Results, line: str | None) -> Iterator[Figure]:
 
 
 def sheets(close: Results) -> Iterator[Table]:
-    yield Table("Large-event capital", _capital(close), ["line", code("basis"), *CAPITAL])
+    yield Table("Large-event capital", _capital(close), ["line", code("basis"), *CAPITAL, *CHANGE])
 
 
 PAGE = Page(

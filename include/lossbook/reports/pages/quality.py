@@ -52,10 +52,13 @@ def _verdict(checks: pd.DataFrame) -> str:
 
 def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     checks = close.read("data_quality")
-    failed = counted(int((checks["status"] != "passed").sum()), "failed check")
+    verdict = _verdict(checks)
+    # A check that fails and lets the close go on is a warning.
+    noun = "warning" if verdict == "Passed" else "failed check"
+    failed = counted(int((checks["status"] != "passed").sum()), noun)
     quarantined = counted(close.count("quarantine", line=line), "row")
     note = f"{failed}; {quarantined}{' of this line' if line else ''} quarantined"
-    yield Figure("Data quality", _verdict(checks), note=note)
+    yield Figure("Data quality", verdict, note=note)
 
 
 def attention(close: Results, line: str | None) -> Iterator[Attention]:

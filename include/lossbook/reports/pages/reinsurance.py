@@ -106,8 +106,9 @@ def _ranges(close: Results, line: str, selected: pd.Series) -> Iterator[Table]:
     gross = selected["ceded_reserve"] + selected["net_reserve"]
     means = selected.to_dict() | {"probability": "Mean", "reserve": gross}
     note = (
-        "Each column has its own quantiles, so a row does not add up. A loss portfolio transfer costs the "
-        "net reserve and the premiums still due, discounted."
+        "From this stage's simulation, so the gross range is not the calibrated one. Each column has its own "
+        "quantiles, so a row does not add up. A loss portfolio transfer costs the net reserve and the "
+        "premiums still due, discounted."
     )
     yield Table("Range of the selected reserve", quantiles, columns, note, means)
 
@@ -183,7 +184,9 @@ def _collection(close: Results, line: str) -> Iterator[Block]:
             money("ceded", "Ceded ultimate"),
             money("mean_std_error", "Sampling error"),
         ]
-        yield Table("Sensitivities of the selected model", changed, columns, wide=False)
+        base = close.read("ceded_totals", line=line, is_selected=True).iloc[0]
+        total = base.to_dict() | {"scenario": "As selected"}
+        yield Table("Sensitivities of the selected model", changed, columns, total=total, wide=False)
 
 
 def _claims(close: Results, line: str) -> Iterator[Block]:
@@ -194,7 +197,8 @@ def _claims(close: Results, line: str) -> Iterator[Block]:
     if counts["ultimate_exceedances"].notna().any():
         yield _counts(counts)
     for claim_id, paths in close.read("claim_paths", ["path", "future_year"], line=line).groupby("claim_id"):
-        yield _paths(close.read("large_claims", line=line, claim_id=claim_id).iloc[0], paths)
+        if paths["amount"].nunique() > 1:  # a claim that cannot move would be one flat line
+            yield _paths(close.read("large_claims", line=line, claim_id=claim_id).iloc[0], paths)
     columns: Columns = [
         "claim_id",
         "origin",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from lossbook.reports.blocks import Attention, Column, Columns, Figure, Table, code, money, percent, to
@@ -69,11 +70,14 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
             stacked=True,
         )
         columns: Columns = [code("method"), code("basis"), *map(money, AMOUNTS), *_errors(in_money)]
-        yield Table("Estimates", _with_cv(in_money), [*columns, Column("is_selected", "Selected")])
+        note = "Each reserve is the ultimate less paid." if _is_reserve_over_paid(in_money) else ""
+        yield Table("Estimates", _with_cv(in_money), [*columns, Column("is_selected", "Selected")], note)
     amounts = [Column(name, unit=unit) for name in AMOUNTS]
+    if _is_reserve_over_paid(origins):
+        amounts[:1] = [money("paid"), money("latest", "Incurred")]
     yield Table(
         "By origin",
-        _with_cv(origins),
+        _with_cv(_with_paid(origins)),
         [
             "origin",
             code("method"),
@@ -83,8 +87,17 @@ def _of_line(close: Results, view: View, line: str) -> Iterator[Block]:
             *([Column("reason", "Why this method")] if total["is_selected"] else []),
         ],
         f"{total['name']}. Errors are the chain ladder's, and the origins' do not add up to the total's.",
-        total=_with_cv(estimates).loc[total.name].to_dict() | {"origin": "Total"},
+        total=_with_cv(_with_paid(estimates)).loc[total.name].to_dict() | {"origin": "Total"},
     )
+
+
+def _with_paid(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(paid=rows["ultimate"] - rows["reserve"])
+
+
+def _is_reserve_over_paid(rows: pd.DataFrame) -> bool:
+    """Whether these incurred rows hold case reserves, so that a row adds up only with paid beside it."""
+    return not np.allclose(_with_paid(rows)["paid"], rows["latest"], equal_nan=True)
 
 
 def _one_error(rows: pd.DataFrame) -> dict[str, pd.Series]:

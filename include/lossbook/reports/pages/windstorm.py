@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from lossbook.reports.blocks import Column, Columns, Figure, Heading, Table, code, money, percent, ratio
+from lossbook.reports.blocks import Column, Columns, Figure, Heading, Table, code, money, percent, ratio, to
 from lossbook.reports.charts import Axis, Bars, Chart, Line, Points
 from lossbook.reports.formats import in_words
 from lossbook.reports.page import Block, Page, View
@@ -63,7 +63,7 @@ def build(close: Results, view: View) -> Iterator[Block]:
     yield Figure("Average yearly loss", selected["mean"], note=in_words(selected["scenario"]))
     yield Figure(f"VaR {100 * selected['level']:g}%", selected["value_at_risk"], note=interval)
     yield Figure("TVaR", selected["tail_value_at_risk"])
-    yield Figure("Capital", selected["capital"], note="VaR less the mean")
+    yield Figure("Capital", selected["capital"], note=f"{basis} VaR less the mean")
     if basis == "net":
         yield Figure("With reinstatement premiums", _net_capital(close).iloc[0], note="as on the overview")
 
@@ -162,7 +162,8 @@ def _net_capital(close: Results) -> pd.Series:
 def headlines(close: Results, line: str | None) -> Iterator[Figure]:
     if line is None:
         for capital in _net_capital(close):
-            yield Figure("Windstorm capital", capital, note="net VaR less the mean")
+            link = to("windstorm", basis="net")
+            yield Figure("Windstorm capital", capital, note="net VaR less the mean", link=link)
 
 
 def sheets(close: Results) -> Iterator[Table]:
