@@ -152,6 +152,17 @@ def test_exactly_the_limit_passes_and_the_line_is_told(insurer):
     assert "worth 10 EUR" in warning.reason
 
 
+@pytest.mark.parametrize(("line", "warnings"), [("Fire", 1), ("fíre_", 1), ("fire", 0), ("fire 2", 0)])
+def test_a_line_that_two_inputs_spell_differently_draws_a_warning(insurer, line, warnings):
+    insurer.store("claims", "line,occurred_on,paid\nfire,2023-05-01,10")
+    insurer.store("premiums", f"line,period_start,premium\n{line},2023-01-01,100")
+
+    insurer.command("check", "--as-of", DATE)
+
+    reasons = insurer.table("decisions", run=1)["reason"]
+    assert sum("are separate lines" in reason for reason in reasons) == warnings
+
+
 def test_a_project_with_no_data_is_stopped(insurer):
     assert "lossbook load" in insurer.close(DATE, code=3).err
 

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from lossbook.errors import suggest
 from lossbook.inputs.gate import Measure, Verdict, judge
+from lossbook.inputs.line_names import lookalikes
 from lossbook.inputs.model import INPUTS
 from lossbook.project import Project
 from lossbook.stages.stage import Decision
@@ -50,7 +51,10 @@ def extract_and_check(connection: Connection, run: Run, project: Project) -> lis
         connection, run, {name: measures.fingerprint(each) for name, each in tallies.items()}
     )
     if not is_stopped:
-        warnings = _quarantine_by_line(connection, run) + _settings_of_unknown_lines(connection, run)
+        lines = measures.known_lines(connection)
+        warnings = _quarantine_by_line(connection, run) + _settings_of_unknown_lines(run, lines)
+        # A load sees one file, and cannot tell that the premiums spell a line otherwise than the claims.
+        warnings += [Decision(STEP, None, "line", "warning", reason=reason) for reason in lookalikes(lines)]
         results.write(connection, run, "decisions", pd.DataFrame(map(asdict, warnings)))
     return verdicts
 
@@ -66,12 +70,11 @@ def _quarantine_by_line(connection: Connection, run: Run) -> list[Decision]:
     return warnings
 
 
-def _settings_of_unknown_lines(connection: Connection, run: Run) -> list[Decision]:
+def _settings_of_unknown_lines(run: Run, known: set[str]) -> list[Decision]:
     named = {
         *run.settings.lines,
         *(each.line for each in run.settings.overrides_in_force(run.valuation_date) if each.line),
     }
-    known = measures.known_lines(connection) if named else set()
     return [
         Decision(
             STEP,

@@ -1,10 +1,10 @@
 """Tells the user what was read from a file and how, so that they can check it."""
 
 import re
-from collections import defaultdict
 
 from lossbook.inputs.files.cells import unaccented
 from lossbook.inputs.files.reader import Reader
+from lossbook.inputs.line_names import lookalikes
 
 _OTHER_UNIT = re.compile(
     r"thousand|million|millier|(?<![\d,. ])\s*['\u2019(]000|\b000s|\b[km] ?(eur|usd|gbp|[€$£])|[€$£][km]\b"
@@ -25,7 +25,7 @@ def account(reader: Reader) -> list[str]:
     if reader.input.name == "claims" and not given.isdisjoint({"incurred", "case_reserve"}):
         given |= {"incurred", "case_reserve"}  # either one stands for the other
     lines += reader.headers.near_misses(given, reader.ignored)
-    lines += _lookalikes(reader.lines) + reader.notes
+    lines += [f"Warning: {warning}" for warning in lookalikes(reader.lines)] + reader.notes
     amounts = [header[position] for field, position in reader.columns.items() if field in reader.sums]
     for label in (*reader.grid.titles, *amounts):
         if _OTHER_UNIT.search(unaccented(label)):
@@ -33,15 +33,3 @@ def account(reader: Reader) -> list[str]:
             lines.append(f"Warning: {label[:80]!r} suggests another unit. Amounts were read as {currency}.")
     sums = "".join(f"; {field} sums to {total:z,.2f}" for field, total in reader.sums.items())
     return [*lines, f"Read {reader.row_count:,} rows{sums}."]
-
-
-def _lookalikes(names: set[str]) -> list[str]:
-    """A warning for lines that differ only in case, accents or spacing: each would be reserved on its own."""
-    spellings = defaultdict(list)
-    for name in sorted(names):
-        spellings[tuple(re.findall(r"[^\W_]+", unaccented(name)))].append(name)
-    return [
-        f"Warning: {' and '.join(map(repr, alike))} are separate lines. If they are one, spell it one way."
-        for alike in spellings.values()
-        if len(alike) > 1
-    ]

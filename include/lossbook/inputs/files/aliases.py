@@ -37,7 +37,7 @@ _EVERYWHERE = {
     "period_start": "start date, date debut, debut periode",
     "period_end": "end date, date fin, fin periode",
     "origin": "origin year, origin period, accident year, accident period, accident quarter, ay, "
-    "underwriting year, uwy, origine, annee origine, survenance, annee survenance, exercice survenance",
+    "origine, annee origine, survenance, annee survenance, exercice survenance",
     "dev": "development, development period, development year, development lag, dev year, dev period, "
     "lag, age, age months, development months, dev months, developpement, annee developpement",
     "paid": "paid amount, claim paid, claims paid, paid loss, paid losses, paye, montant paye, regle, "
