@@ -1,6 +1,6 @@
 """Whole closes of a large synthetic insurer, against the time that PostgreSQL takes to export their inputs.
 
-Full size is 7 million claims with 20 million movements, 80,000 building contracts and 3.5 million homes, and
+Full size is 7 million claims with 17 million movements, 80,000 building contracts and 3.5 million homes, and
 needs 15 GB of disk. Set LOSSBOOK_BENCH_SIZE to a share of it, from 0.01 up, for a quicker look.
 """
 

@@ -40,6 +40,8 @@ shared_buffers = '256MB'
 max_wal_size = '4GB'
 client_connection_check_interval = '1s'  # end the query of a killed run
 dynamic_shared_memory_type = 'sysv'  # /dev/shm is tiny in containers, and mapped files get written to disk
+io_method = 'sync'  # scans are bound by the processor, which I/O workers would compete for
+max_parallel_workers_per_gather = {max((os.cpu_count() or 1) - 1, 1)}  # a query's own process takes a core too
 """
 
 

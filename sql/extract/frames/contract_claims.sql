@@ -1,7 +1,10 @@
 -- The claims of the lines that have premiums by contract, restated by their origin's cost level.
 -- `count_to_ultimate` is what one claim stands for once the late reports of its origin are in.
 -- A claim joins a contract's record only if a premium covers its date, and then in that contract's line.
-WITH priced AS (
+WITH priced_lines AS NOT MATERIALIZED (
+    SELECT DISTINCT line FROM premiums WHERE contract_id IS NOT NULL
+),
+priced AS (
     SELECT c.claim_id, cover.line, cover.contract_id
     FROM claim_balances AS c
     JOIN covers AS cover USING (contract_id)
@@ -23,5 +26,7 @@ LEFT JOIN history.cost_levels AS level ON (level.run_id, level.line, level.origi
 LEFT JOIN history.reserves AS counts
     ON (counts.run_id, counts.line, counts.origin, counts.basis, counts.method)
         = (:run_id, c.line, c.origin, 'count', 'chain_ladder')
-WHERE coalesce(priced.line, c.line) IN (SELECT DISTINCT line FROM premiums WHERE contract_id IS NOT NULL)
+WHERE coalesce(priced.line, c.line) IN (SELECT line FROM priced_lines)
+    -- Implied by the line above, but it can be applied before the joins.
+    AND (c.contract_id IS NOT NULL OR c.line IN (SELECT line FROM priced_lines))
 ORDER BY 1, c.occurred_on, c.claim_id
