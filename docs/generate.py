@@ -4,7 +4,7 @@ import json
 import tempfile
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from sqlalchemy import Engine, text
@@ -17,6 +17,7 @@ from lossbook.warehouse.connection import open_warehouse
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `python -m docs.generate`. Edit the source, not this page. -->"
+PLAIN_VALUES = {bool: "`true`, `false`", int: "a whole number", float: "a number", str: "name"}
 
 SETTINGS_INTRODUCTION = """\
 A project's settings are in its `lossbook.toml`. An unknown key is refused, with the nearest right one.
@@ -71,9 +72,8 @@ def _settings_table(title: str, model: type[BaseModel], listed: Any = ()) -> str
         if not field.description:
             raise ValueError(f"the setting {name} has no docstring")
         meaning = " ".join(field.description.split())
-        choices = choices_of(field.annotation)
-        if any(str(choice) not in meaning for choice in choices):
-            meaning += f" Takes {', '.join(f'`{choice}`' for choice in choices)}."
+        if any(str(choice) not in meaning for choice in choices_of(field.annotation)):
+            meaning += f" Takes {_in_words(field.annotation)}."
         default = (
             "required" if field.is_required() else _as_toml(field.get_default(call_default_factory=True))
         )
@@ -85,6 +85,21 @@ def choices_of(annotation: Any) -> list[Any]:
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
     return [choice for part in get_args(annotation) for choice in choices_of(part)]
+
+
+def _in_words(annotation: Any) -> str:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return ", ".join(f"`{choice}`" for choice in parts)
+    if origin is Annotated:
+        return _in_words(parts[0])
+    if origin is dict:
+        return f"a table by {_in_words(parts[0])}; each entry is {_in_words(parts[1])}"
+    if origin in (tuple, list):
+        return f"a list of {_in_words(parts[0])}" if choices_of(parts[0]) else "a list"
+    if parts:
+        return " or ".join(_in_words(part) for part in parts if part is not type(None))
+    return PLAIN_VALUES.get(annotation, "a table")
 
 
 def _as_toml(value: Any) -> str:
