@@ -23,7 +23,7 @@ def test_a_thousand_times_the_bookings_for_the_same_claims_store_no_more(insurer
     claims = pd.DataFrame({"claim_id": np.arange(40).astype(str), "line": "fire", "occurred_on": occurred_on})
     insurer.store("claims", claims)
     payments = claims[["claim_id"]].assign(
-        booked_on=occurred_on + 60, paid=1000.0 * random.integers(1, 99, 40)
+        booked_on=occurred_on + np.timedelta64(60, "D"), paid=1000.0 * random.integers(1, 99, 40)
     )
 
     sizes = [stored_bytes(insurer)]

@@ -10,6 +10,7 @@ from lossbook.methods.lapses import TICKS_A_YEAR, Tail, durations, lapse_curve, 
 
 NEVER = np.datetime64("NaT", "D")
 TODAY = np.datetime64("2019-12-31")
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 # Single buildings and fleets of buildings in Thuillier's thesis on contract value (ENSAE, 2021).
 SINGLE = (
@@ -21,7 +22,7 @@ FLEETS = ([1585, 1355, 1004, 707, 557, 448, 385, 301, 246, 166], [114, 225, 209,
 
 def anniversary(start, years):
     month = start.astype("datetime64[M]")
-    return (month + 12 * years).astype("datetime64[D]") + (start - month.astype("datetime64[D]"))
+    return (month + 12 * years * MONTH).astype("datetime64[D]") + (start - month.astype("datetime64[D]"))
 
 
 def observe(start, end, form="exact", observed_from=NEVER):
@@ -40,11 +41,11 @@ def book_with_counts(at_risk, lapses):
 
 def renewing_book(rng, size, retention=0.8, day_before=False, on_one_day=False):
     """Contracts that can lapse only at an anniversary."""
-    month = np.datetime64("2010-01") + (
+    month = np.datetime64("2010-01") + MONTH * (
         12 * rng.integers(0, 10, size) if on_one_day else rng.integers(0, 120, size)
     )
-    start = month.astype("datetime64[D]") + (0 if on_one_day else rng.integers(0, 28, size))
-    return start, anniversary(start, rng.geometric(1 - retention, size)) - int(day_before)
+    start = month.astype("datetime64[D]") + (0 if on_one_day else rng.integers(0, 28, size)) * DAY
+    return start, anniversary(start, rng.geometric(1 - retention, size)) - int(day_before) * DAY
 
 
 @pytest.mark.parametrize(
@@ -75,14 +76,14 @@ def test_yearly_curves_of_thuillier_2021(counts, printed, std_error, tail, at_30
 
 @given(st.integers(0, 3000), st.integers(1, 40))
 def test_age_rises_every_day_and_is_whole_on_anniversaries(offset, years):
-    start = np.datetime64("1999-01-01") + np.array([offset])
-    days = start + np.arange(800)
-    month = start.astype("datetime64[M]") + 12 * years
-    due = np.minimum(anniversary(start, years), (month + 1).astype("datetime64[D]") - 1)
+    start = np.datetime64("1999-01-01") + np.array([offset]) * DAY
+    days = start + np.arange(800) * DAY
+    month = start.astype("datetime64[M]") + 12 * years * MONTH
+    due = np.minimum(anniversary(start, years), (month + MONTH).astype("datetime64[D]") - DAY)
 
     assert (np.diff(policy_age(np.repeat(start, 800), days)) > 0).all()
     assert policy_age(start, due) == years * TICKS_A_YEAR
-    assert policy_age(start, due - 1) == years * TICKS_A_YEAR - 1
+    assert policy_age(start, due - DAY) == years * TICKS_A_YEAR - 1
 
 
 def test_a_contract_begun_on_29_february_has_its_anniversary_on_the_28th():
@@ -114,7 +115,7 @@ def test_a_year_that_ends_with_the_observation_is_whole_if_its_lapses_are_in(for
 def test_yearly_classes_overstate_retention_and_the_actuarial_denominator_mends_an_even_flow():
     rng = np.random.default_rng(2)
     start = TODAY - rng.integers(0, 1500, 100_000)
-    end = start + 1 + rng.exponential(365.25 / -np.log(0.8), len(start)).astype(int)
+    end = start + DAY + rng.exponential(365.25 / -np.log(0.8), len(start)).astype(int) * DAY
 
     at_three = {
         form: np.prod(observe(start, end, form).rate[:3]) for form in ("exact", "actuarial", "yearly")
@@ -171,7 +172,7 @@ def test_a_year_whose_first_arrival_lapses_alone_is_not_used():
 def test_contracts_that_never_renew_last_one_year():
     start = np.full(40, np.datetime64("2015-01-01"))
 
-    curve = lapse_curve(observe(start, start + 364), 30, Tail())
+    curve = lapse_curve(observe(start, start + 364 * DAY), 30, Tail())
 
     assert (curve.survival == 0).all()
     assert (curve.std_error == 0).all()

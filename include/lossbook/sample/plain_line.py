@@ -44,7 +44,7 @@ class PlainLine:
 
     def generate(self, scale: float, seed: int) -> Book:
         random = random_stream(seed, "sample", self.name, "claims")
-        year_after = (LAST_DAY.astype("datetime64[Y]") + 1).astype("datetime64[D]")
+        year_after = (LAST_DAY.astype("datetime64[Y]") + np.timedelta64(1, "Y")).astype("datetime64[D]")
         days = np.arange(np.datetime64(f"{self.first_year}-01-01"), year_after, DAY)
         volume = scale * (1 + self.growth) ** years_between(PRICE_DAY, days)
         claims_a_day = volume * self.claims_a_year / DAYS_A_YEAR

@@ -63,7 +63,7 @@ def test_trends_are_those_of_the_true_prices(closed, book):
     assumptions = closed.table("renewal_assumptions", YEAR_END).query("product == 'STD'")
 
     # Earned premium lags the index by half a year.
-    earned = book.truth["building"].prices.level(days - 182)
+    earned = book.truth["building"].prices.level(days - np.timedelta64(182, "D"))
     assert assumptions["price_trend"].tolist() == pytest.approx(
         [(earned[1:] / earned[:-1]).mean() - 1] * 5, abs=0.005
     )

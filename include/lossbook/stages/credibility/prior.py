@@ -82,9 +82,10 @@ def latest_factors(contracts: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame
 def with_years_back(given: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
     """Add the year in which each factor took effect, and the first year that it held from the start of."""
     valid_from = given["valid_from"].fillna(pd.Timestamp("1900-01-01")).to_numpy("datetime64[D]")
+    day_before = valid_from - np.timedelta64(1, "D")
     return given.assign(
         years_back=(month_of(valuation_date) - month_of(valid_from)) // 12,
-        whole_years_back=(month_of(valuation_date) - month_of(valid_from - 1)) // 12 - 1,
+        whole_years_back=(month_of(valuation_date) - month_of(day_before)) // 12 - 1,
     )
 
 

@@ -26,6 +26,6 @@ def tables(book: Book, estimates: Estimates, paid: Account, transfer: Transfer) 
         name: np.quantile(with_total(list(amounts.T)), PROBABILITIES, axis=1).T.ravel()
         for name, amounts in outcomes.items()
     }
-    origins = np.append(book.origins[:-1], np.datetime64("NaT")).repeat(len(PROBABILITIES))
+    origins = np.append(book.origins[:-1], np.datetime64("NaT", "D")).repeat(len(PROBABILITIES))
     keys = {"origin": origins, "probability": np.tile(PROBABILITIES, book.years + 1)}
     return {"net_reserve_ranges": pd.DataFrame(keys | quantiles)}
