@@ -1,4 +1,4 @@
-"""Finding rows in the frames that the stages on contracts read."""
+"""Matching the identifiers of contracts between frames."""
 
 import numpy as np
 import pandas as pd
@@ -6,12 +6,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.methods.arrays import Integers
-from lossbook.stages.stage import Context
-
-
-def of_line(context: Context, frame: str, line: str) -> pd.DataFrame:
-    rows = context.frames[frame]
-    return rows[rows["line"] == line]
 
 
 def places(ids: pd.Series, among: pd.Series) -> Integers:

@@ -51,6 +51,11 @@ class Context:
         """The settings of a line at the valuation date, overrides included."""
         return self.settings.for_line(line, self.valuation_date, segment)
 
+    def rows_of(self, frame: str, line: str) -> pd.DataFrame:
+        """One line's rows of a frame."""
+        rows = self.frames[frame]
+        return rows[rows["line"] == line]
+
     def random(self, line: str, purpose: str, block: int = 0) -> np.random.Generator:
         return random_stream(self.settings.seed, self.stage, line, purpose, block)
 

@@ -6,7 +6,7 @@ import pandas as pd
 from lossbook.methods.arrays import Floats, Integers
 from lossbook.methods.errors import NoFit
 from lossbook.methods.periods import month_of
-from lossbook.stages.contract_frames import of_line, places
+from lossbook.stages.contract_frames import places
 from lossbook.stages.credibility.development import reported_shares
 from lossbook.stages.credibility.experience import Claims, Experience, Grouping
 from lossbook.stages.credibility.prior import with_years_back
@@ -18,7 +18,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
     settings = context.line(line)
     contracts = contracts.reset_index(drop=True)
     ids = contracts["contract_id"]
-    earned = of_line(context, "contract_years", line)
+    earned = context.rows_of("contract_years", line)
     earned = earned[(earned["years_back"] < settings.experience_years) & (earned["premium"] > 0)]
     if earned.empty:
         raise NoFit(
@@ -59,12 +59,12 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
         )  # fmt: skip
     segments = Grouping.of(contracts["segment"])
     caps, threshold = _caps(context, line, segments)
-    movements, sources = (of_line(context, frame, line) for frame in ("layer_movements", "triangle_sources"))
+    movements, sources = (context.rows_of(frame, line) for frame in ("layer_movements", "triangle_sources"))
     return Experience(
         line=line,
         settings=settings,
         contracts=contracts,
-        factors=with_years_back(of_line(context, "contract_factors", line), context.valuation_date),
+        factors=with_years_back(context.rows_of("contract_factors", line), context.valuation_date),
         segments=segments,
         years_back=years_back,
         presence=presence,
@@ -79,7 +79,7 @@ def assemble(context: Context, line: str, contracts: pd.DataFrame) -> Experience
 def _usable_claims(context: Context, line: str) -> pd.DataFrame:
     """The claims of the years of experience, less those set aside and those that cost nothing."""
     settings = context.line(line)
-    claims = of_line(context, "contract_claims", line)
+    claims = context.rows_of("contract_claims", line)
     for cause in sorted(set(settings.set_aside_causes) - set(claims["cause"].dropna().unique())):
         context.remark(
             "warning", line, "set_aside_causes", f"No claim has the cause {cause!r}; check its spelling."
@@ -119,7 +119,7 @@ def _years_with_claims(context: Context, line: str, earned: pd.DataFrame, claims
 
 def _cost_levels(context: Context, line: str, years_back: Integers) -> Floats:
     """The factors that take each year's premium to the cost level of the claims."""
-    factors = of_line(context, "cost_levels", line).sort_values("origin")
+    factors = context.rows_of("cost_levels", line).sort_values("origin")
     if factors.empty:
         return np.ones(len(years_back))
     middles = month_of(factors["origin"]) + context.settings.calendar.periods.months / 2
@@ -139,7 +139,7 @@ def _caps(context: Context, line: str, segments: Grouping) -> tuple[Floats, floa
     """Each segment's credibility cap, and the line's large-loss threshold, which no cap exceeds."""
     known = {
         (row.purpose, None if pd.isna(row.segment) else row.segment): row.threshold
-        for row in of_line(context, "thresholds", line).itertuples()
+        for row in context.rows_of("thresholds", line).itertuples()
     }
     threshold = min(known.get(("large_loss", None), np.inf), context.line(line).atypical_threshold or np.inf)
     line_cap = known.get(("credibility_cap", None), np.inf)

@@ -128,7 +128,7 @@ class Book:
 
 
 def book_of(context: Context, line: str) -> Book:
-    cells = rows_of(context, "reinsured_triangles", line)
+    cells = context.rows_of("reinsured_triangles", line)
     calendar = Periods(12, context.settings.calendar.year_end_month)
     first = int(calendar.start(month_of(cells["origin"]).min()))
     axes = Axes(calendar, first, int(month_of(context.valuation_date)))
@@ -149,7 +149,7 @@ def book_of(context: Context, line: str) -> Book:
         bookings=bookings,
         knows_paid="paid" in triangles,
         has_case_reserves=len(triangles) == 2,
-        source=rows_of(context, "triangle_sources", line)["source"].iloc[0],
+        source=context.rows_of("triangle_sources", line)["source"].iloc[0],
     )
     _warn_of_exceeded_limits(context, book)
     return book
@@ -163,11 +163,6 @@ def _warn_of_exceeded_limits(context: Context, book: Book) -> None:
             "in all), reach an excess of loss only up to that limit. Check the limits."
         )
         context.remark("warning", book.line, "claim_limit", reason)
-
-
-def rows_of(context: Context, frame: str, line: str) -> pd.DataFrame:
-    rows = context.frames[frame]
-    return rows[rows["line"] == line]
 
 
 def year_of(axes: Axes, days: pd.Series) -> Integers:
@@ -194,7 +189,7 @@ def _yearly(axes: Axes, cells: pd.DataFrame) -> Floats:
 
 
 def _ultimate(context: Context, line: str, axes: Axes, incurred: Floats) -> Floats:
-    reserves = rows_of(context, "reserves", line)
+    reserves = context.rows_of("reserves", line)
     ultimate = by_year(axes, reserves[reserves["is_selected"]], "ultimate", "sum")
     if ultimate.isna().all():
         reason = "The line has no projected reserve, so its gross ultimate is what it has incurred so far."
@@ -204,14 +199,14 @@ def _ultimate(context: Context, line: str, axes: Axes, incurred: Floats) -> Floa
 
 def _as_if_factors(context: Context, line: str, axes: Axes) -> Floats:
     """Next year's costs grow as they did, on average, over the last three."""
-    factors = by_year(axes, rows_of(context, "cost_levels", line), "as_if_factor", "mean")
+    factors = by_year(axes, context.rows_of("cost_levels", line), "as_if_factor", "mean")
     factors = factors.bfill().fillna(1.0).to_numpy()
     recent = factors[-4:]
     return np.append(factors, factors[-1] * (recent[-1] / recent[0]) ** (1 / max(len(recent) - 1, 1)))
 
 
 def _exposure(context: Context, line: str, axes: Axes, as_if_factor: Floats) -> Floats:
-    premiums = rows_of(context, "subject_premiums", line)
+    premiums = context.rows_of("subject_premiums", line)
     measures = (
         by_year(axes, premiums, "exposure", "sum").astype(float),
         by_year(axes, premiums, "premium", "sum").astype(float) * as_if_factor[:-1],
@@ -228,7 +223,7 @@ def _exposure(context: Context, line: str, axes: Axes, as_if_factor: Floats) -> 
 
 
 def _listed(context: Context, line: str, axes: Axes) -> tuple[pd.DataFrame, pd.DataFrame]:
-    bookings = rows_of(context, "reinsured_bookings", line)
+    bookings = context.rows_of("reinsured_bookings", line)
     bookings = bookings.assign(year=year_of(axes, bookings["origin"])).query("year >= 0")
     claims = bookings.drop_duplicates("claim_id").drop(columns=["booked_on", "paid", "incurred"])
     # The claims of an event go together, at the date of its first.

@@ -15,7 +15,7 @@ from lossbook.methods.laws.counts import dispersion
 from lossbook.methods.laws.families import FAMILIES
 from lossbook.methods.laws.fitting import Candidate, fit_law, plausible_laws
 from lossbook.methods.periods import month_of
-from lossbook.stages.net_reserves.book import Book, rows_of
+from lossbook.stages.net_reserves.book import Book
 from lossbook.stages.net_reserves.models import Collective, Model, Resampling
 from lossbook.stages.net_reserves.severity import choose_cap, fit_severity, require_enough
 from lossbook.stages.net_reserves.years import Year
@@ -74,7 +74,7 @@ def _kept(context: Context, book: Book) -> pd.Series | None:
         return None
     kept = earlier.iloc[0].copy()
     # That close's amounts were at the prices of its last origin period, which may be shorter than a year.
-    levels = rows_of(context, "cost_levels", book.line).sort_values("origin")
+    levels = context.rows_of("cost_levels", book.line).sort_values("origin")
     factors = levels.loc[levels["origin"] <= kept["valuation_date"], "as_if_factor"]
     kept["growth"] = factors.iloc[-1] if len(factors) else 1.0
     for amount in ("threshold", "very_large_threshold", "cap"):
@@ -91,7 +91,7 @@ def _threshold(context: Context, book: Book, years: list[Year], kept: pd.Series 
         reason = "A layer starts from zero, but claims under the threshold are ceded only as they stand."
         context.remark("warning", book.line, "threshold", reason)
     lowest = min((each for each in retentions if each > 0), default=np.inf)
-    chosen = rows_of(context, "thresholds", book.line).query("purpose == 'large_loss'")["threshold"]
+    chosen = context.rows_of("thresholds", book.line).query("purpose == 'large_loss'")["threshold"]
     threshold = kept["threshold"] if kept is not None else chosen.iloc[0] if len(chosen) else np.inf
     if threshold >= lowest and lowest < np.inf:
         shown = round_to_digits(lowest, 6)

@@ -11,7 +11,7 @@ from lossbook.methods.large_claims.patterns import delayed, no_later_than
 from lossbook.methods.treaties.cession import Cession
 from lossbook.methods.treaties.terms import Cover
 from lossbook.stages.net_reserves.actual import Account
-from lossbook.stages.net_reserves.book import CENT, rows_of
+from lossbook.stages.net_reserves.book import CENT
 from lossbook.stages.net_reserves.simulation import Outcomes, Simulator
 from lossbook.stages.net_reserves.ultimates import Estimates
 from lossbook.stages.net_reserves.years import Year
@@ -89,10 +89,8 @@ def _scaled(flows: Floats, total: float, year: Year) -> Floats:
 def by_reinsurer(simulator: Simulator, estimates: Estimates, paid: Account) -> pd.DataFrame:
     """The selected ceded reserve, split by layer as the leading simulation's is, then by signed line."""
     context, book, rows = simulator.context, simulator.book, []
-    starts = (
-        rows_of(context, "treaty_terms", book.line).set_index(["origin", "layer"])["start_date"].to_dict()
-    )
-    signed = _panels(rows_of(context, "signed_lines", book.line))
+    starts = context.rows_of("treaty_terms", book.line).set_index(["origin", "layer"])["start_date"].to_dict()
+    signed = _panels(context.rows_of("signed_lines", book.line))
     reserves = estimates.ceded[estimates.selected] - paid.to_date
     for year, outcomes in zip(simulator.past_years, estimates.runs[estimates.leading], strict=True):
         covers, origin = year.programme.covers, pd.Timestamp(book.origins[year.position])

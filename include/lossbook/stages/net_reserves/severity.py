@@ -10,7 +10,7 @@ from lossbook.methods.extremes.selector import round_to_digits
 from lossbook.methods.laws.continuous import Law
 from lossbook.methods.laws.fitting import Candidate
 from lossbook.methods.laws.selection import compare_laws
-from lossbook.stages.net_reserves.book import Book, by_year, rows_of
+from lossbook.stages.net_reserves.book import Book, by_year
 from lossbook.stages.net_reserves.models import Model
 from lossbook.stages.net_reserves.years import Year
 from lossbook.stages.risk_tables import law_fit_rows
@@ -60,7 +60,7 @@ def fit_severity(
 
 def developed(context: Context, book: Book, threshold: float) -> tuple[Floats, np.ndarray]:
     """Open claims take their year's factor to ultimate. One at its policy limit is censored there."""
-    factors = by_year(book.axes, rows_of(context, "claim_ultimate_totals", book.line), "to_ultimate", "mean")
+    factors = by_year(book.axes, context.rows_of("claim_ultimate_totals", book.line), "to_ultimate", "mean")
     growth = np.where(book.latest(book.claim_is_open), factors.fillna(1.0).to_numpy()[book.claim_year], 1.0)
     limits = book.limits
     nominal = np.fmin(book.latest(book.claim_incurred) * growth, limits)

@@ -13,7 +13,7 @@ from lossbook.methods.periods import last_day
 from lossbook.methods.treaties.cession import Cession, cede
 from lossbook.methods.treaties.index_clause import index_factor, index_on, stabilise
 from lossbook.methods.treaties.terms import Cover, Programme
-from lossbook.stages.net_reserves.book import CENT, Book, rows_of, year_of
+from lossbook.stages.net_reserves.book import CENT, Book, year_of
 from lossbook.stages.programmes import IndexClause, TreatyYear, programme_of
 from lossbook.stages.stage import Context
 
@@ -145,7 +145,7 @@ def years_of(context: Context, book: Book) -> list[Year]:
 
 
 def _refuse_other_periods(context: Context, book: Book) -> None:
-    terms = rows_of(context, "treaty_terms", book.line)
+    terms = context.rows_of("treaty_terms", book.line)
     bounds = np.concatenate([terms["origin"], terms["last_day"] + pd.Timedelta(days=1)])
     month = context.settings.calendar.year_end_month % 12 + 1
     if odd := [day for day in pd.to_datetime(bounds) if (day.month, day.day) != (month, 1)]:
@@ -208,7 +208,7 @@ def _year(
 
 def _gross_shares(context: Context, book: Book, position: int, fallback: Floats) -> Floats:
     """The timing of the year's published gross reserve, so that a quota share follows it exactly."""
-    flows = rows_of(context, "reserve_cash_flows", book.line)
+    flows = context.rows_of("reserve_cash_flows", book.line)
     flows = flows[year_of(book.axes, flows["origin"]) == position]
     if abs(total := flows["amount"].sum()) <= CENT:
         return fallback
@@ -259,7 +259,7 @@ def _with_attritional_shares(context: Context, book: Book, position: int, treaty
     if not any(_cedes_by_contract(cover) for cover in covers):
         return treaty
     year = min(position, book.years - 1)
-    amounts = rows_of(context, "insured_amounts", book.line)
+    amounts = context.rows_of("insured_amounts", book.line)
     if any(cover.form == "surplus" for cover in covers) and amounts["claim_limit"].isna().all():
         raise UsageError(
             f"The surplus of {book.line!r} cedes by sum insured, and its claims have none. "

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from lossbook.stages.contract_frames import of_line
 from lossbook.stages.renewal.estimates import (
     CHARGED_APART,
     Estimates,
@@ -106,7 +105,7 @@ class _Choices:
 
 
 def _lapse_curve(context: Context, line: str, product: str | None) -> pd.Series:
-    curves = of_line(context, "survival_curves", line)
+    curves = context.rows_of("survival_curves", line)
     own = curves[curves["product"] == product]
     return (own if len(own) else curves[curves["product"].isna()]).set_index("policy_year")["retention"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.methods.glm import Glm
-from lossbook.stages.contract_frames import of_line, places
+from lossbook.stages.contract_frames import places
 from lossbook.stages.credibility.prior import latest_factors
 from lossbook.stages.renewal.bases import CELL
 from lossbook.stages.stage import Context
@@ -30,7 +30,7 @@ def in_force(context: Context) -> Iterator[tuple[str, pd.DataFrame]]:
             lacking = " or ".join(name.removeprefix("annual_") for name in sizes)
             reason = f"{unsized:,} contracts in force have no {lacking}, and are not valued; load theirs."
             context.remark("warning", line, "contract_values", reason)
-        earning = of_line(context, "contract_years", line).query("years_back == 0")["contract_id"]
+        earning = context.rows_of("contract_years", line).query("years_back == 0")["contract_id"]
         if stale := int((is_sized & (places(contracts["contract_id"], earning) < 0)).sum()):
             reason = (
                 f"{stale:,} contracts in force earned no premium in the last twelve months, and are valued "
@@ -45,7 +45,7 @@ def with_expected_claims(
     context: Context, line: str, contracts: pd.DataFrame, assumptions: pd.DataFrame
 ) -> pd.DataFrame:
     """A contract keeps its calibrated claims, grown with cost: a price rise since then must not lift them."""
-    loads = of_line(context, "selected_loads", line)
+    loads = context.rows_of("selected_loads", line)
     cost_trend = contracts[CELL].merge(assumptions, on=CELL, how="left")["cost_trend"]
     inflation = (1 + cost_trend) ** loads["years_since_calibration"].iloc[0]
     scores = loads[["z", *AMOUNTS]].reset_index(drop=True)
@@ -60,14 +60,14 @@ def with_expected_claims(
 
 
 def _new_business(context: Context, line: str, contracts: pd.DataFrame) -> pd.DataFrame:
-    fits = of_line(context, "credibility_fits", line).query("is_selected")
+    fits = context.rows_of("credibility_fits", line).query("is_selected")
     basis, power = fits[["weight_basis", "weight_power"]].iloc[0]
     if basis == "prior":
-        factors = latest_factors(contracts, of_line(context, "contract_factors", line))
-        weight = np.exp(Glm(of_line(context, "prior_coefficients", line)).linear(factors))
+        factors = latest_factors(contracts, context.rows_of("contract_factors", line))
+        weight = np.exp(Glm(context.rows_of("prior_coefficients", line)).linear(factors))
     else:
         weight = np.ones(len(contracts)) if basis == "time" else contracts[f"annual_{basis}"] ** power
-    layers = of_line(context, "layer_loads", line)
+    layers = context.rows_of("layer_loads", line)
     attritional = weight * _look_up(fits, "segment", "collective_rate", contracts)
     mid = _look_up(layers[layers["layer"] == "mid"], "segment", "load", contracts)
     large = _look_up(layers[layers["layer"] == "large"], "product", "load", contracts)

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from lossbook.stages.contract_frames import of_line
 from lossbook.stages.renewal import trends
 from lossbook.stages.renewal.record import Record
 from lossbook.stages.stage import Context
@@ -73,7 +72,7 @@ def risk_cost(context: Context, line: str) -> Estimates:
     required_return = context.line(line).return_on_capital
     if required_return is None:
         return {}
-    capital = of_line(context, "allocated_capital", line)
+    capital = context.rows_of("allocated_capital", line)
     gross = capital[capital["premium"] > 0]
     if gross.empty:
         reason = (

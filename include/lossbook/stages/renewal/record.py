@@ -7,7 +7,7 @@ import pandas as pd
 
 from lossbook.methods.arrays import Booleans, Floats
 from lossbook.methods.periods import month_of
-from lossbook.stages.contract_frames import of_line, places
+from lossbook.stages.contract_frames import places
 from lossbook.stages.stage import Context
 from lossbook.stages.supplied_years import unsupplied_years
 
@@ -49,17 +49,17 @@ class Record:
 
 
 def record_of(context: Context, line: str) -> Record:
-    settings, terms = context.line(line), of_line(context, "contract_terms", line)
+    settings, terms = context.line(line), context.rows_of("contract_terms", line)
     # The growth of a year's premium needs the year before it.
     width = max(settings.experience_years, RECENT_YEARS + 1)
-    years = of_line(context, "contract_years", line)
+    years = context.rows_of("contract_years", line)
     years = years[years["years_back"] < width]
     cells = places(years["contract_id"], terms["contract_id"]), years["years_back"].to_numpy(int)
     presence, earned = np.zeros((2, len(terms), width))
     presence[cells], earned[cells] = years["presence"], years["premium"]
 
-    claims = of_line(context, "contract_claims", line)
-    thresholds = of_line(context, "thresholds", line)
+    claims = context.rows_of("contract_claims", line)
+    thresholds = context.rows_of("thresholds", line)
     threshold = min(thresholds.loc[thresholds["purpose"] == "large_loss", "threshold"], default=np.inf)
     claims = claims.assign(
         contract=places(claims["contract_id"], terms["contract_id"]),

@@ -9,7 +9,6 @@ from lossbook.methods.arrays import Booleans, Floats
 from lossbook.methods.periods import month_of
 from lossbook.methods.straight_lines import ratio
 from lossbook.methods.trends import MAX_FREQUENCY_TREND, mean_growth, seniority_trend
-from lossbook.stages.contract_frames import of_line
 from lossbook.stages.renewal.record import RECENT_YEARS, Record
 from lossbook.stages.stage import Context
 
@@ -18,7 +17,7 @@ MIN_RENEWALS = 30
 
 def cost_trend(context: Context, line: str) -> float | None:
     """The mean growth of the index's yearly means, over the complete years that it was observed in."""
-    levels = of_line(context, "cost_levels", line)
+    levels = context.rows_of("cost_levels", line)
     levels = levels[~levels["is_projected"].astype(bool)]
     years_back = (month_of(context.valuation_date) - month_of(levels["origin"])) // 12
     by_year = levels["index_value"].groupby(years_back)

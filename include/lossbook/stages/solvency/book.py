@@ -87,11 +87,6 @@ def listed(gaps: Iterable[str | None]) -> str | None:
     return "; ".join(dict.fromkeys(part for gap in gaps if gap for part in gap.split("; "))) or None
 
 
-def rows_for(context: Context, frame: str, line: str) -> pd.DataFrame:
-    rows = context.frames[frame]
-    return rows[rows["line"].to_numpy() == line]
-
-
 def line_names(context: Context) -> list[str]:
     return sorted({*context.frames["triangle_sources"]["line"], *context.frames["premium_volumes"]["line"]})
 
@@ -101,7 +96,7 @@ def read_line(context: Context, figures: Figures, name: str) -> Line:
     if settings.solvency_line is None:
         reason = "The line has no `solvency_line`, so the templates' totals are empty and capital is partial."
         context.remark("warning", name, "solvency_line", reason)
-    reserves = rows_for(context, "selected_reserves", name)
+    reserves = context.rows_of("selected_reserves", name)
     volumes = _whole_volumes(context, name, reserves)
     earned, earned_before, written = volumes or _triangle_premiums(context, reserves)
     earned, written = (
@@ -115,7 +110,7 @@ def read_line(context: Context, figures: Figures, name: str) -> Line:
         next_earned = earned if np.isnan(earned) else float(np.fmax(earned, within_a_year))
 
     programme, net_earned, net_written = Programme(), earned, written
-    if len(rows_for(context, "treaty_terms", name)):
+    if len(context.rows_of("treaty_terms", name)):
         net_earned, net_written = net_of_last_year(context, name, (earned, written))
         programme = next_programme(context, name, next_earned)
     return Line(
@@ -142,7 +137,7 @@ def _claims_gap(context: Context, name: str, reserves: pd.DataFrame) -> str | No
     if not reserves["is_paid_known"].all():
         return f"the paid claims of {name}, without which its case reserves are left out"
     # A reserve is the selected basis's ultimate less paid, so both must reach the valuation date.
-    sources = rows_for(context, "triangle_sources", name)
+    sources = context.rows_of("triangle_sources", name)
     latest = sources.loc[sources["basis"].isin(["paid", *reserves["basis"]]), "latest_diagonal"].min().date()
     if latest < context.valuation_date:
         return f"the claims of {name} after {latest}"
@@ -163,7 +158,7 @@ def _whole_volumes(context: Context, name: str, reserves: pd.DataFrame) -> tuple
 
     Claims with no premium tell records that stop early or start late from a line that is closed or new.
     """
-    volumes = rows_for(context, "premium_volumes", name)
+    volumes = context.rows_of("premium_volumes", name)
     if volumes.empty:
         return None
     earned, before, written = volumes[["earned", "earned_before", "written"]].iloc[0]
@@ -194,7 +189,7 @@ def _unexpired(
     context: Context, figures: Figures, name: str, earned: float, has_whole_premiums: bool
 ) -> np.ndarray:
     supplied = figures.get("unearned_premium", name)
-    unexpired = rows_for(context, "unexpired_premiums", name)["premium"].to_numpy()
+    unexpired = context.rows_of("unexpired_premiums", name)["premium"].to_numpy()
     if np.isnan(supplied) and (has_whole_premiums or len(unexpired)):
         if earned > 0 and not len(unexpired):
             reason = (

@@ -9,7 +9,7 @@ from lossbook.methods.mack import estimate_development
 from lossbook.methods.reserving.merz_wuthrich import yearly_errors
 from lossbook.methods.solvency import own_parameters
 from lossbook.methods.solvency.segments import SEGMENT_NAMES
-from lossbook.stages.solvency.book import Book, Line, rows_for
+from lossbook.stages.solvency.book import Book, Line
 from lossbook.stages.solvency.underwriting import REPLACES, standard_parameters
 from lossbook.stages.solvency.year_ends import YearEnds, by_development_year
 
@@ -113,8 +113,8 @@ def _non_proportional(year_ends: YearEnds, lines: list[Line]) -> Estimate:
     years = []
     for line in lines:
         retention, top = _tower(line)
-        sums = rows_for(context, "claim_moments", line.name)
-        levels = rows_for(context, "cost_levels", line.name).set_index("origin")["as_if_factor"]
+        sums = context.rows_of("claim_moments", line.name)
+        levels = context.rows_of("cost_levels", line.name).set_index("origin")["as_if_factor"]
         prices = sums["origin"].map(levels).astype(float).fillna(1.0)
         count, squares = sums["claims"].sum(), (sums["squares"] * prices**2).sum()
         if count == 0:

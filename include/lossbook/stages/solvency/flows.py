@@ -6,7 +6,7 @@ import pandas as pd
 from lossbook.methods.periods import month_of
 from lossbook.methods.solvency.counterparty import expected_default_share
 from lossbook.stages.programmes import programme_of
-from lossbook.stages.solvency.book import Book, Line, rows_for
+from lossbook.stages.solvency.book import Book, Line
 from lossbook.stages.solvency.ceded_premiums import is_quota_share, quota_share_cession
 from lossbook.stages.solvency.reinsurers import panel_of, standings
 from lossbook.stages.stage import Context
@@ -58,13 +58,13 @@ class Flows:
 
     def _past_claims(self, line: Line) -> None:
         context = self.book.context
-        gross = rows_for(context, "reserve_cash_flows", line.name)
+        gross = context.rows_of("reserve_cash_flows", line.name)
         benefits = gross["amount"].to_numpy()
         expenses = benefits * (line.settings.claims_expense_rate or 0)
         years = gross["years_ahead"].to_numpy()
         self._add(line.name, "claims", years, gross["origin"], benefits=benefits, expenses=expenses)
 
-        ceded = rows_for(context, "ceded_cash_flows", line.name)
+        ceded = context.rows_of("ceded_cash_flows", line.name)
         if len(ceded):
             years = ceded["future_year"].to_numpy() - 0.5
             due = (ceded["ceded"] - ceded["premium_due"]).to_numpy()
@@ -125,7 +125,7 @@ def _recent(context: Context, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _payment_shares(book: Book, line: Line) -> np.ndarray:
     """The share of an origin period's claims that is paid in each period from its start."""
-    pattern = rows_for(book.context, "payment_patterns", line.name).sort_values("age_months")
+    pattern = book.context.rows_of("payment_patterns", line.name).sort_values("age_months")
     if pattern.empty:
         reason = "The line has no payment pattern, so claims on unexpired cover are paid as they occur."
         book.context.remark("placeholder", line.name, "payment_pattern", reason)
@@ -155,7 +155,7 @@ def _ceded_share(context: Context, line: Line, loss_ratio: float) -> float:
 
 def _share_of_other_covers(context: Context, line: str) -> float:
     """Of the ultimates of every year that had any: a layer is hit too seldom to judge it on the last few."""
-    ultimates = rows_for(context, "ceded_ultimates", line)
+    ultimates = context.rows_of("ceded_ultimates", line)
     gross = ceded = 0.0
     for year in ultimates[ultimates["is_selected"]].itertuples():
         programme = programme_of(context, line, year.origin.date()).programme
@@ -167,7 +167,7 @@ def _share_of_other_covers(context: Context, line: str) -> float:
 
 def _shares_by_origin(context: Context, line: str, origins: pd.Series) -> pd.DataFrame:
     """Reinsurers' shares, a row for each of the origins. One with no ceded reserve takes today's panel."""
-    held = rows_for(context, "reinsurer_recoverables", line)
+    held = context.rows_of("reinsurer_recoverables", line)
     held = held.pivot(index="origin", columns="reinsurer", values="ceded_reserve").reindex(origins).fillna(0)
     panel = panel_of(context, line)
     shares = [row / row.sum() if abs(row.sum()) > 0.01 else panel for _, row in held.iterrows()]

@@ -8,7 +8,7 @@ import pandas as pd
 from lossbook.methods.solvency import counterparty
 from lossbook.methods.solvency.rules import Rules
 from lossbook.stages.net_reserves.run_off import UNNAMED
-from lossbook.stages.solvency.book import Book, rows_for
+from lossbook.stages.solvency.book import Book
 from lossbook.stages.stage import Context, Tables
 
 WORST_STEP = 6
@@ -16,7 +16,7 @@ WORST_STEP = 6
 
 def panel_of(context: Context, scope: str) -> pd.Series:
     """The reinsurers' shares of the latest signed lines, with every layer counting alike."""
-    signed = rows_for(context, "signed_lines", scope)
+    signed = context.rows_of("signed_lines", scope)
     if signed.empty:
         return pd.Series({UNNAMED: 1.0})
     shares = signed[signed["start_date"] == signed["start_date"].max()].groupby("reinsurer")["share"].sum()

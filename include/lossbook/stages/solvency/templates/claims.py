@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lossbook.methods.solvency.segments import LINE_NAMES
-from lossbook.stages.solvency.book import Line, rows_for
+from lossbook.stages.solvency.book import Line
 from lossbook.stages.solvency.templates.cells import Cell, Sheet
 from lossbook.stages.solvency.year_ends import YearEnds, by_development_year
 
@@ -127,7 +127,7 @@ def _movements(year_ends: YearEnds, name: str, lines: list[Line]) -> Iterator[Ce
 
 def _has_whole_ledger(year_ends: YearEnds, line: Line) -> bool:
     """Whether the ledger gives the line's paid and incurred triangles, from before the start of the year."""
-    sources = rows_for(year_ends.book.context, "triangle_sources", line.name)
+    sources = year_ends.book.context.rows_of("triangle_sources", line.name)
     if not {"paid", "incurred"} <= set(sources.loc[sources["source"] == "ledger", "basis"]):
         return False
     return not np.isnan(year_ends.grid(line, "paid")[:, -2:]).any()
